@@ -1,0 +1,101 @@
+package dialplan
+
+import (
+	"net/netip"
+	"path"
+	"strconv"
+)
+
+// A Host describes an Asterisk that serves Tocsin alone.
+type Host struct {
+	Dir                string   // holds the directories of [Host.Dirs]
+	ModuleDir, DataDir string   // of the installation
+	Modules            []string // to load, without ".so"
+	SIP, ARI, AMI      netip.AddrPort
+	PublicAddress      netip.Addr // if valid, advertised outside private networks
+	RTPFirst, RTPLast  int
+}
+
+// Dirs lists the directories that must exist before Asterisk starts.
+func (h Host) Dirs() []string {
+	return []string{h.dir("etc"), h.dir("lib"), h.dir("lib/keys"), h.dir("spool"), h.dir("run"), h.dir("log")}
+}
+
+func (h Host) dir(name string) string { return path.Join(h.Dir, name) }
+
+// Base returns the files that, with [Includes], fill Dir/etc. A change to any
+// of them needs a restart of Asterisk; the includes need only a reload.
+func Base(h Host) (Files, error) {
+	return render(map[string]*conf{
+		"asterisk.conf": directories(h),
+		"modules.conf":  moduleList(h.Modules),
+		"pjsip.conf":    transports(h).include(PJSIPFile),
+		"extensions.conf": general().
+			set("static", "yes").set("writeprotect", "yes").include(ExtensionsFile),
+		"ari.conf": general().
+			set("enabled", "yes").set("websocket_write_timeout", writeTimeoutMS).include(ARIFile),
+		"http.conf": general().
+			set("enabled", "yes").set("bindaddr", h.ARI.String()),
+		"manager.conf": general().
+			set("enabled", "yes").set("bindaddr", h.AMI.Addr().String()).
+			set("port", strconv.Itoa(int(h.AMI.Port()))).include(ManagerFile),
+		"rtp.conf": general().
+			set("rtpstart", strconv.Itoa(h.RTPFirst)).set("rtpend", strconv.Itoa(h.RTPLast)).set("icesupport", "no"),
+		"logger.conf": general().
+			set("dateformat", "%F %T.%3q").set("queue_log", "no").
+			section("logfiles").set("console", "notice,warning,error"),
+		"cdr.conf": general().set("enable", "no"), // Tocsin writes its own
+
+		// Asterisk complains when these are missing.
+		"acl.conf":         newConf(),
+		"ccss.conf":        general(),
+		"cel.conf":         general(),
+		"features.conf":    general(),
+		"indications.conf": general(),
+		"pjproject.conf":   newConf(),
+		"stasis.conf":      newConf(),
+		"udptl.conf":       general(),
+	})
+}
+
+func general() *conf { return newConf().section("general") }
+
+func directories(h Host) *conf {
+	return newConf().section("directories").
+		set("astetcdir", h.dir("etc")).
+		set("astmoddir", h.ModuleDir).
+		set("astdatadir", h.DataDir).
+		set("astvarlibdir", h.dir("lib")).
+		set("astdbdir", h.dir("lib")).
+		set("astkeydir", h.dir("lib")).
+		set("astagidir", h.dir("lib")).
+		set("astcachedir", h.dir("spool")).
+		set("astspooldir", h.dir("spool")).
+		set("astrundir", h.dir("run")).
+		set("astlogdir", h.dir("log")).
+		section("options").
+		set("nocolor", "yes").
+		set("live_dangerously", "no")
+}
+
+func moduleList(modules []string) *conf {
+	c := newConf().section("modules").set("autoload", "no")
+	for _, name := range modules {
+		c.set("load", name+".so")
+	}
+	return c
+}
+
+func transports(h Host) *conf {
+	c := newConf().section("global").set("type", "global").set("user_agent", "Tocsin")
+	for _, protocol := range []string{"udp", "tcp"} {
+		c.section("transport-"+protocol).set("type", "transport").set("protocol", protocol).set("bind", h.SIP.String())
+		if h.PublicAddress.IsValid() {
+			c.set("external_signaling_address", h.PublicAddress.String()).set("external_media_address", h.PublicAddress.String())
+			for _, private := range []string{"10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "127.0.0.0/8"} {
+				c.set("local_net", private)
+			}
+		}
+	}
+	return c
+}

@@ -1,0 +1,77 @@
+// Package dialplan turns sites into Asterisk configuration. It does no I/O.
+//
+// [Includes] makes what any Asterisk needs, as files to #include beside a
+// PBX's own. [Base] makes the rest of an Asterisk that serves Tocsin alone.
+package dialplan
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"maps"
+	"net/netip"
+	"slices"
+)
+
+// The files that Includes makes. Each belongs at the end of the Asterisk file
+// named like it without "_tocsin".
+const (
+	ARIFile        = "ari_tocsin.conf"
+	ExtensionsFile = "extensions_tocsin.conf"
+	ManagerFile    = "manager_tocsin.conf"
+	PJSIPFile      = "pjsip_tocsin.conf"
+)
+
+// A Setup is everything that one Asterisk must know about Tocsin.
+type Setup struct {
+	ARI, AMI Login // Tocsin's own
+	Sites    []Site
+	// Dedicated says that Asterisk serves Tocsin alone. Only then are calls
+	// from a trunk's address claimed: a PBX may have its own use for them.
+	Dedicated bool
+	// MediaAddress, if valid, is the only address that RTP is bound to.
+	MediaAddress netip.Addr
+}
+
+// A Login is an ARI or AMI account.
+type Login struct {
+	User, Secret string
+	From         []netip.Prefix // AMI only; empty means anywhere
+}
+
+// A Site is one customer's trunks and phones.
+type Site struct {
+	ID        string // lower-case letters, digits and hyphens
+	Trunks    []Trunk
+	Phones    []Phone
+	NurseCall Login // the AMI account that raises this site's alarms
+}
+
+// Includes returns the four include files.
+func Includes(setup Setup) (Files, error) {
+	confs := includes(setup)
+	confs[ExtensionsFile].section(VersionContext).
+		comment("Lets `tocsin doctor` see whether these files are current.").
+		extension(Fingerprint(setup), "NoOp()")
+	return render(confs)
+}
+
+// VersionContext holds one extension, named [Fingerprint].
+const VersionContext = "tocsin-version"
+
+// Fingerprint changes whenever the include files for setup do.
+func Fingerprint(setup Setup) string {
+	confs, sum := includes(setup), sha256.New()
+	for _, name := range slices.Sorted(maps.Keys(confs)) {
+		sum.Write([]byte(confs[name].text.String()))
+	}
+	return hex.EncodeToString(sum.Sum(nil)[:4])
+}
+
+func includes(setup Setup) map[string]*conf {
+	return map[string]*conf{
+		ARIFile:        ariUser(setup.ARI),
+		ExtensionsFile: extensions(setup),
+		ManagerFile:    managerUsers(setup),
+		PJSIPFile:      endpoints(setup),
+	}
+}
