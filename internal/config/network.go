@@ -1,0 +1,126 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"net/mail"
+	"net/netip"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"tocsin/internal/yamlfile"
+)
+
+// Listen holds the addresses to listen on, each as IP:port.
+type Listen struct {
+	HTTP string // port 0 picks a free one
+	SIP  string // the managed Asterisk's
+	AMI  string // the managed Asterisk's; "" picks a free loopback port
+	DC09 string // "" is off
+	SMTP string // "" is off
+}
+
+// Mail says how e-mail is sent.
+type Mail struct {
+	Relay string // host:port
+	From  string
+}
+
+func readListen(n yamlfile.Node) Listen {
+	m := n.Map("http", "sip", "ami", "dc09", "smtp")
+	keyAt := map[string]string{}
+	read := func(key, fallback string) string {
+		address := yamlfile.As(m.Get(key), fallback, parseListener)
+		switch other := keyAt[address]; {
+		case key != "http" && strings.HasSuffix(address, ":0"):
+			m.Get(key).Errorf("port 0 is allowed only for http; others must know where to find %s", key)
+		case address != "" && other != "":
+			m.Get(key).Errorf("%s is also the address of %s", address, other)
+		}
+		keyAt[address] = key
+		return address
+	}
+	return Listen{
+		HTTP: read("http", "127.0.0.1:8112"),
+		SIP:  read("sip", "127.0.0.1:5060"),
+		AMI:  read("ami", ""),
+		DC09: read("dc09", ""),
+		SMTP: read("smtp", ""),
+	}
+}
+
+func parseListener(s string) (string, error) {
+	full := s
+	if port, ok := strings.CutPrefix(strings.ToLower(s), "localhost:"); ok {
+		full = "127.0.0.1:" + port
+	} else if strings.HasPrefix(s, ":") {
+		full = "0.0.0.0" + s
+	}
+	address, err := netip.ParseAddrPort(full)
+	if err != nil || address.Addr().Zone() != "" {
+		return "", fmt.Errorf("%q is not an IP address and port, like 127.0.0.1:8112 (this machine only) or 0.0.0.0:8112 (every network)", s)
+	}
+	return address.String(), nil
+}
+
+// readAddress reads the host:port of a server to connect to.
+func readAddress(n yamlfile.Node, defaultPort int) string {
+	host, port := n.HostPort()
+	if host == "" {
+		return ""
+	}
+	return net.JoinHostPort(host, strconv.Itoa(cmp.Or(port, defaultPort)))
+}
+
+func readMail(n yamlfile.Node) Mail {
+	m := n.Map("relay", "from")
+	return Mail{
+		Relay: readAddress(m.Get("relay"), 25),
+		From: yamlfile.As(m.Get("from"), "", func(s string) (string, error) {
+			if _, err := mail.ParseAddress(s); err != nil || strings.ContainsAny(s, "\r\n") {
+				return "", fmt.Errorf("%q is not an e-mail address", s)
+			}
+			return s, nil
+		}),
+	}
+}
+
+// parseDatabase never quotes the URL, nor url.Parse's error: both hold the password.
+func parseDatabase(s string) (string, error) {
+	if s == "" {
+		return "", nil
+	}
+	const form = "write mysql://user:password@host:3306/name"
+	u, err := url.Parse(s)
+	switch {
+	case !strings.HasPrefix(s, "mysql://") && !strings.HasPrefix(s, "mariadb://"):
+		return "", errors.New("not a mysql:// or mariadb:// URL; " + form + ", or leave the key out for SQLite")
+	case err != nil || strings.Contains(s, "#") || strings.Contains(u.Path, "@") || !validPort(u):
+		return "", errors.New("not a valid URL; " + form + ", with any / ? # % or space in the password percent-encoded (# is %23)")
+	case u.Hostname() == "" && u.RawQuery == "":
+		return "", errors.New("the URL names no host; " + form)
+	case len(u.Path) < 2 || strings.Contains(u.Path[1:], "/"):
+		return "", errors.New("the URL must end in the name of one database; " + form)
+	}
+	return s, nil
+}
+
+// parseBaseURL does not quote the URL either, in case it holds a password.
+func parseBaseURL(s string) (string, error) {
+	u, err := url.Parse(s)
+	switch {
+	case err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" || !validPort(u):
+		return "", errors.New("not a URL like http://192.0.2.1:8088")
+	case u.User != nil || strings.ContainsAny(s, "?#"):
+		return "", errors.New("the URL may hold only a host, a port and a path: no user, password or query")
+	}
+	return strings.TrimRight(u.String(), "/"), nil
+}
+
+func validPort(u *url.URL) bool {
+	port, err := strconv.ParseUint(u.Port(), 10, 16)
+	return u.Port() == "" || err == nil && port > 0
+}

@@ -1,0 +1,124 @@
+// Package site reads, checks and writes the description of one site: its
+// trunks, phones, groups and rules. docs/site.md is the reference for the file.
+package site
+
+import (
+	"crypto/rand"
+	"net/netip"
+	"strings"
+	"time"
+
+	"tocsin/rules"
+)
+
+// Site is a checked site file with its defaults filled in.
+type Site struct {
+	Name        string
+	Location    *time.Location
+	Language    string // of the prompts: es, ca, it or en
+	Plan        *rules.Plan
+	Trunks      []Trunk
+	Phones      []Phone
+	GiveUpAfter time.Duration // 0 is never
+	AMI         AMIUser
+	Numbers     []Number
+	Terminals   []Terminal
+}
+
+// Trunk is a way to dial phones that do not register with Tocsin's Asterisk.
+// It has either a Host or a Context.
+type Trunk struct {
+	Name      string
+	Host      string // an IP address, without brackets, or a DNS name
+	Port      int    // 0 if not given
+	Transport string // udp or tcp
+	User      string
+	Secret    string
+	Register  bool
+	DTMF      string // auto, rfc4733, inband or info
+	CallerID  string // a phone number, or ""
+	Context   string // dial Local/NUMBER@Context on an external Asterisk
+}
+
+// Phone is a SIP phone that registers directly.
+type Phone struct {
+	Number string
+	Name   string
+	User   string
+	Secret string
+	DTMF   string
+}
+
+// AMIUser is the nurse-call software's AMI login. Every site has one.
+type AMIUser struct {
+	User   string
+	Secret string
+	From   []netip.Prefix
+}
+
+// Number is a number that can be dialled to reach one of the site's services.
+type Number struct {
+	Dial     string
+	Service  string
+	Protocol string
+}
+
+// Terminal gives a telecare terminal's account the origin of its alarms.
+type Terminal struct {
+	Account string
+	Origin  string
+}
+
+// Line is how a group's phone is reached: exactly one of Trunk and Phone is set.
+type Line struct {
+	Number string
+	Trunk  *Trunk
+	Phone  *Phone
+}
+
+// Line finds the way to a group's phone. NUMBER@TRUNK goes through that trunk;
+// a plain number is a registered phone if there is one, or else goes through
+// the first trunk.
+func (s *Site) Line(phone string) (Line, bool) {
+	number, trunk, named := strings.Cut(phone, "@")
+	for i := range s.Phones {
+		if !named && s.Phones[i].Number == number {
+			return Line{Number: number, Phone: &s.Phones[i]}, true
+		}
+	}
+	if !phonePattern.MatchString(number) {
+		return Line{}, false
+	}
+	for i := range s.Trunks {
+		if !named || rules.Fold(s.Trunks[i].Name) == rules.Fold(trunk) {
+			return Line{Number: number, Trunk: &s.Trunks[i]}, true
+		}
+	}
+	return Line{}, false
+}
+
+// FillSecrets gives the AMI user and each phone that has no secret the one it
+// had in previous, or else a random one. Phones are told apart by number.
+// previous may be nil.
+func (s *Site) FillSecrets(previous *Site) {
+	if previous == nil {
+		previous = &Site{}
+	}
+	fill := func(secret *string, before string) {
+		switch {
+		case *secret != "":
+		case before != "":
+			*secret = before
+		default:
+			*secret = rand.Text()
+		}
+	}
+	fill(&s.AMI.Secret, previous.AMI.Secret)
+	before := map[string]string{}
+	for _, phone := range previous.Phones {
+		before[phone.Number] = phone.Secret
+	}
+	for i := range s.Phones {
+		fill(&s.Phones[i].Secret, before[s.Phones[i].Number])
+	}
+}

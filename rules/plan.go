@@ -1,0 +1,69 @@
+// Package rules decides which group of phones an alarm goes to, from its
+// origin, its type and the time on the site's wall clock.
+//
+// It does no I/O and reads no clock: the same question always has the same answer.
+package rules
+
+import (
+	"cmp"
+	"time"
+)
+
+// Plan is a site's checked groups and rules. It never changes, and is safe for
+// concurrent use.
+type Plan struct {
+	spec       Spec
+	matchers   []matcher
+	calendar   calendar
+	groups     map[string]int // folded name to index in spec.Groups
+	priorities map[string]int // folded type to rank
+}
+
+// Decision is where an alarm goes.
+type Decision struct {
+	Group string `json:"group"` // in the group's own spelling, or NoCall
+	Rule  int    `json:"rule"`  // counted from 1; 0 is the default group
+}
+
+// Route returns the group of the first rule that matches, or else the default group.
+func (p *Plan) Route(at time.Time, origin, alarmType string) Decision {
+	when, where, what := p.momentOf(at), placeOf(origin), Fold(alarmType)
+	for i := range p.matchers {
+		if m := &p.matchers[i]; m.coversTime(when) && m.coversType(what) && m.coversOrigin(where) {
+			return Decision{Group: m.Group, Rule: i + 1}
+		}
+	}
+	return Decision{Group: cmp.Or(p.spec.DefaultGroup, NoCall)}
+}
+
+func (p *Plan) momentOf(at time.Time) moment {
+	wall := at.In(p.spec.Location)
+	midnight := dateOf(wall).midnight()
+	return moment{
+		today:     p.calendar.days(midnight),
+		yesterday: p.calendar.days(midnight.AddDate(0, 0, -1)),
+		minute:    wall.Hour()*60 + wall.Minute(),
+	}
+}
+
+// Group finds a group by name, compared with Fold. NoCall is not found.
+func (p *Plan) Group(name string) (Group, bool) {
+	i, ok := p.groups[Fold(name)]
+	if !ok {
+		return Group{}, false
+	}
+	return p.spec.Groups[i].clone(), true
+}
+
+// Priority ranks an alarm type from 0: lower rings first. Types that are not
+// listed share the last place.
+func (p *Plan) Priority(alarmType string) int {
+	if rank, ok := p.priorities[Fold(alarmType)]; ok {
+		return rank
+	}
+	return len(p.priorities)
+}
+
+// Spec returns a copy of what the plan was made from, with every mention of a
+// group in that group's own spelling.
+func (p *Plan) Spec() Spec { return p.spec.clone() }
