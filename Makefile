@@ -1,0 +1,31 @@
+GOLANGCI_VERSION := v2.15.0
+TOOLS := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/tocsin/golangci-lint-$(GOLANGCI_VERSION)
+
+.PHONY: build setup setup-tests demo test bench lint
+
+build:
+	CGO_ENABLED=0 go build -trimpath -o bin/tocsin ./cmd/tocsin
+
+setup:
+	@sh contrib/setup.sh
+
+setup-tests:
+	@sh contrib/setup.sh --tests
+
+demo: setup build
+	bin/tocsin demo
+
+# The race detector needs cgo, though Tocsin does not.
+test: setup-tests
+	CGO_ENABLED=1 go test -race ./...
+
+bench: setup-tests build
+	bin/tocsin bench
+
+lint:
+	@files=$$("$$(go env GOROOT)/bin/gofmt" -l .) || exit; \
+		test -z "$$files" || { echo "Run gofmt -w on:" $$files >&2; exit 1; }
+	go vet ./...
+	@test -x "$(TOOLS)/golangci-lint" || { echo "Building golangci-lint $(GOLANGCI_VERSION)"; \
+		CGO_ENABLED=0 GOBIN="$(TOOLS)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION); }
+	"$(TOOLS)/golangci-lint" run
