@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"fmt"
 	"strings"
 	"unicode/utf8"
 
@@ -9,12 +10,12 @@ import (
 )
 
 // Fold returns the form in which names and types are compared: without case,
-// accents or outer spaces.
+// accents or outer spaces, and with the likes of full-width letters made plain.
 func Fold(s string) string {
 	if !strings.ContainsFunc(s, func(r rune) bool { return r >= utf8.RuneSelf }) {
 		return strings.ToLower(strings.TrimSpace(s))
 	}
-	s = norm.NFD.String(cases.Fold().String(norm.NFD.String(s)))
+	s = norm.NFKD.String(cases.Fold().String(norm.NFKD.String(s)))
 	return strings.TrimSpace(norm.NFC.String(strings.Map(dropAccent, s)))
 }
 
@@ -38,7 +39,7 @@ func cutRange(s string) (first, last string, found bool) {
 }
 
 // join lists values as a site file would.
-func join[T interface{ String() string }](values []T) string {
+func join[T fmt.Stringer](values []T) string {
 	words := make([]string, len(values))
 	for i, v := range values {
 		words[i] = v.String()

@@ -18,7 +18,7 @@ type Origin struct {
 // These would be valid names, but whoever wrote them meant numbers.
 var (
 	looseList  = regexp.MustCompile(`^\d[\d-]*([\s;,]+[\d-]*)+$`)
-	looseRange = regexp.MustCompile(`^\d+\s*(\.{2,}|…|--|\s(to|a|al)\s)\s*\d+$|^\d+\s*-$`)
+	looseRange = regexp.MustCompile(`^\d+\s*(\.{2,}|--|\s(to|a|al)\s)\s*\d+$|^\d+\s*-$`)
 )
 
 // ParseOrigin reads a number ("101"), a range that includes both ends
@@ -26,10 +26,10 @@ var (
 func ParseOrigin(s string) (Origin, error) {
 	s = strings.TrimSpace(s)
 	folded := Fold(s)
-	if n, ok := parseNumber(s); ok {
+	if n, ok := parseNumber(folded); ok {
 		return Origin{text: s, first: n, last: n}, nil
 	}
-	from, to, _ := cutRange(s)
+	from, to, _ := cutRange(folded)
 	first, firstOK := parseNumber(from)
 	last, lastOK := parseNumber(to)
 	switch {

@@ -20,7 +20,7 @@ const (
 	maxGroups    = 1000
 	maxRules     = 1000
 	maxNumbers   = 1000
-	maxTerminals = 20000
+	maxTerminals = 10000
 	maxList      = 1000 // origins, types, dates, addresses, or a group's phones
 	maxHours     = 10   // ranges in a rule
 )

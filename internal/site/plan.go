@@ -29,10 +29,11 @@ func (s *Site) readPlan(file *yamlfile.File, root yamlfile.Map) *rules.Plan {
 	for _, item := range src.holidays.Get("dates").List(maxList) {
 		spec.Holidays = append(spec.Holidays, yamlfile.As(item, rules.Date{}, rules.ParseDate))
 	}
-	if !root.Get("priorities").Given() {
-		spec.Priorities = []string{"fire"}
+	priorities := root.Get("priorities")
+	src.priorities = priorities.List(maxList)
+	if len(src.priorities) == 0 && !priorities.IsList() {
+		spec.Priorities = []string{"fire"} // only an explicit [] takes fire's place away
 	}
-	src.priorities = root.Get("priorities").List(maxList)
 	for _, item := range src.priorities {
 		spec.Priorities = append(spec.Priorities, readName(item, maxName))
 	}

@@ -25,7 +25,7 @@ func CheckSize(data []byte) error {
 	marks := 0
 	for i, b := range data {
 		crlf := b == '\r' && i+1 < len(data) && data[i+1] == '\n'
-		if !crlf && strings.IndexByte("\r\n,:-?[]{}&*!", b) >= 0 {
+		if !crlf && strings.IndexByte("\r\n,:-?[]{}&*!%|>'\"", b) >= 0 {
 			marks++
 		}
 	}
@@ -35,45 +35,82 @@ func CheckSize(data []byte) error {
 	return nil
 }
 
-// checkShape bounds nesting and keys, and reports whether the tokens may be parsed.
+// checkShape reports whether the tokens make one document of bounded shape.
 func (f *File) checkShape(tokens token.Tokens) bool {
-	type level struct{ column, keys int }
-	var block []level
-	flow := 0
-	enter := func(column int) {
-		for len(block) > 0 && block[len(block)-1].column > column {
-			block = block[:len(block)-1]
-		}
-		if len(block) == 0 || block[len(block)-1].column < column {
-			block = append(block, level{column: column})
-		}
-	}
+	var n nesting
+	started, ended := false, false
 	for _, t := range tokens {
-		isKey := t.NextType() == token.MappingValueType
-		switch {
-		case t.Type == token.SequenceStartType || t.Type == token.MappingStartType:
-			flow++
-		case t.Type == token.SequenceEndType || t.Type == token.MappingEndType:
-			flow = max(flow-1, 0)
-		case flow > 0:
-		case t.Type == token.SequenceEntryType:
-			enter(t.Position.Column)
-			block[len(block)-1].keys = 0
-		case isKey || t.Type == token.MappingKeyType:
-			enter(t.Position.Column)
-			block[len(block)-1].keys++
+		switch t.Type {
+		case token.CommentType:
+			continue
+		case token.DocumentHeaderType, token.DocumentEndType:
+			ended = started
+			started = true
+			continue
 		}
+		n.step(t)
 		switch line := t.Position.Line; {
-		case len(block)+flow > maxDepth:
+		case ended:
+			f.errorf(line, "a second YAML document starts here; a file holds only one")
+		case len(n) > maxDepth:
 			f.errorf(line, "nested more than %d levels deep", maxDepth)
-		case len(block) > 0 && block[len(block)-1].keys > maxKeys:
+		case n.top().keys > maxKeys:
 			f.errorf(line, "more than %d keys in one place", maxKeys)
-		case isKey && len(t.Value) > maxKeyBytes:
+		case isKey(t) && len(t.Value) > maxKeyBytes:
 			f.errorf(line, "a key is longer than %d bytes; is a colon missing above it?", maxKeyBytes)
 		default:
+			started = started || t.Type == token.MappingValueType
 			continue
 		}
 		return false
 	}
 	return true
+}
+
+func isKey(t *token.Token) bool { return t.NextType() == token.MappingValueType }
+
+// nesting is the stack of lists and mappings that are open at a token.
+type nesting []level
+
+type level struct {
+	bracket token.Type // the one that opened it, or UnknownType if indentation did
+	column  int
+	keys    int
+}
+
+func (n nesting) top() *level {
+	if len(n) == 0 {
+		return &level{}
+	}
+	return &n[len(n)-1]
+}
+
+func (n *nesting) step(t *token.Token) {
+	inBrackets := n.top().bracket != token.UnknownType
+	switch {
+	case t.Type == token.SequenceStartType || t.Type == token.MappingStartType:
+		*n = append(*n, level{bracket: t.Type})
+	case inBrackets && (t.Type == token.SequenceEndType || t.Type == token.MappingEndType):
+		*n = (*n)[:len(*n)-1]
+	case t.Type == token.CollectEntryType && n.top().bracket == token.MappingStartType:
+		n.top().keys++
+	case inBrackets && t.Type == token.SequenceEntryType:
+		*n = append(*n, *n.top()) // not valid, but the parser would descend into it
+	case inBrackets:
+	case t.Type == token.SequenceEntryType:
+		n.indent(t.Position.Column)
+		n.top().keys = 0
+	case isKey(t) || t.Type == token.MappingKeyType:
+		n.indent(t.Position.Column)
+		n.top().keys++
+	}
+}
+
+func (n *nesting) indent(column int) {
+	for len(*n) > 0 && n.top().column > column {
+		*n = (*n)[:len(*n)-1]
+	}
+	if n.top().column < column {
+		*n = append(*n, level{column: column})
+	}
 }

@@ -97,15 +97,17 @@ func (n Node) Int(fallback, least, most int) int {
 }
 
 // durationUnits shortens units to those of time.ParseDuration, longest first.
-var durationUnits = strings.NewReplacer(" ", "",
+var durationUnits = strings.NewReplacer(
 	"seconds", "s", "second", "s", "secs", "s", "sec", "s",
 	"minutes", "m", "minute", "m", "mins", "m", "min", "m", "hours", "h", "hour", "h")
+
+var spaceByUnit = regexp.MustCompile(` *([a-z]+) *`)
 
 // Duration reads a time from least to most, such as 25s, 1m30s or 2 min. A bare
 // number is seconds.
 func (n Node) Duration(fallback, least, most time.Duration) time.Duration {
 	return As(n, fallback, func(s string) (time.Duration, error) {
-		compact := durationUnits.Replace(strings.ToLower(s))
+		compact := spaceByUnit.ReplaceAllString(durationUnits.Replace(strings.ToLower(s)), "$1")
 		if strings.Trim(s, "0123456789.") == "" {
 			compact += "s"
 		}

@@ -28,7 +28,7 @@ func (f *File) parse(text string) (root *value) {
 	if len(f.errors) > 0 {
 		return nil
 	}
-	tokens := lexer.Tokenize(strings.Join(lines, "\n") + "\n")
+	tokens := lexer.Tokenize(hideColons(strings.Join(lines, "\n") + "\n"))
 	if !f.checkShape(tokens) {
 		return nil
 	}
@@ -61,11 +61,30 @@ func (f *File) tidyLines(text string) []string {
 			}
 			line = content
 		}
-		// No value may hold a tab, and the lexer would drop one without a word.
+		// The lexer drops a tab inside a plain value, which would join 160 and 161.
 		lines[i] = strings.ReplaceAll(line, "\t", " ")
 	}
 	return lines
 }
+
+// Inside { }, the lexer ends a key at any colon, where YAML ends it only at one
+// before a space or bracket or after a quote. So that [8:00-14:00] is read
+// properly, the other colons pass through it disguised as a noncharacter.
+const hiddenColon = "\ufdd0"
+
+func hideColons(text string) string {
+	var out strings.Builder
+	for i := range len(text) {
+		if text[i] == ':' && i > 0 && !strings.ContainsAny(text[i-1:i], `"'`) && !strings.ContainsAny(text[i+1:i+2], " \n,[]{}") {
+			out.WriteString(hiddenColon)
+		} else {
+			out.WriteByte(text[i])
+		}
+	}
+	return out.String()
+}
+
+func showColons(text string) string { return strings.ReplaceAll(text, hiddenColon, ":") }
 
 // hints name the usual causes of a syntax error, by the look of its line.
 var hints = []struct {
@@ -73,6 +92,7 @@ var hints = []struct {
 	advice string
 }{
 	{regexp.MustCompile(`[` + curlyQuotes + `]`), `replace the curly quotes with straight ones (")`},
+	{regexp.MustCompile("^```"), "remove the Markdown fence (```) round the text"},
 	{regexp.MustCompile(`^\s*[–—•]`), "start a list item with a plain hyphen (-)"},
 	{regexp.MustCompile(`^[\s-]*[a-z_]+(:\S|\s*=)`), "write a colon and a space after the key"},
 	{regexp.MustCompile(`[:,\[] *[*#@%&!]`), "put quotes round a value that starts with * # @ % & or !"},
@@ -85,7 +105,7 @@ func (f *File) syntaxError(err error, lines []string) {
 	// The error's own text quotes the file, secrets and all: take only its message.
 	line, message := 1, "it cannot be parsed"
 	if syntax, ok := errors.AsType[yaml.Error](err); ok {
-		message = syntax.GetMessage()
+		message, _, _ = strings.Cut(showColons(syntax.GetMessage()), ": ") // a value may follow
 		if t := syntax.GetToken(); t != nil {
 			line = min(max(t.Position.Line, 1), len(lines))
 		}

@@ -93,7 +93,7 @@ func (c *converter) convert(node ast.Node) *value {
 }
 
 func (c *converter) fillScalar(v *value, text string, quoted bool) {
-	v.kind, v.text, v.quoted, v.size.bytes = scalar, text, quoted, len(text)
+	v.kind, v.text, v.quoted, v.size.bytes = scalar, showColons(text), quoted, len(text)
 	if first, _ := utf8.DecodeRuneInString(text); !quoted && strings.ContainsRune(curlyQuotes, first) {
 		c.file.errorf(v.line, `a value starts with the curly quote %c; use straight quotes (")`, first)
 	}
