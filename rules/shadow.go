@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-// searchSteps bounds the search to about a second, whatever the rules.
+// searchSteps bounds the comparisons in one search, whatever the rules.
 const searchSteps = 50_000_000
 
 // shadowSearch finds rules that earlier ones, alone or together, leave nothing to.
@@ -22,8 +22,8 @@ type shadowSearch struct {
 	steps    int       // left to spend
 }
 
-func newShadowSearch(p *Plan) *shadowSearch {
-	s := &shadowSearch{matchers: p.matchers, times: make([]big.Int, len(p.matchers)), steps: searchSteps}
+func newShadowSearch(p *Plan, steps int) *shadowSearch {
+	s := &shadowSearch{matchers: p.matchers, times: make([]big.Int, len(p.matchers)), steps: steps}
 	moments := p.distinctMoments()
 	for i := range p.matchers {
 		for bit, at := range slices.Backward(moments) { // highest first, to allocate once

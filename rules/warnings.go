@@ -9,7 +9,7 @@ import (
 // Warnings lists what is valid but probably not meant: groups that nothing
 // uses, rules that can never match, and a default group that rings nobody.
 func (p *Plan) Warnings() []Problem {
-	warnings := append(p.unusedGroups(), p.deadRules()...)
+	warnings := append(p.unusedGroups(), p.deadRules(searchSteps)...)
 	if p.spec.DefaultGroup == NoCall {
 		warnings = append(warnings, Problem{InDefaultGroup, 0,
 			fmt.Sprintf("default_group is %q: an alarm that no rule matches rings nobody", NoCall)})
@@ -38,9 +38,9 @@ func (p *Plan) unusedGroups() []Problem {
 	return warnings
 }
 
-func (p *Plan) deadRules() []Problem {
+func (p *Plan) deadRules(steps int) []Problem {
 	var warnings []Problem
-	search := newShadowSearch(p)
+	search := newShadowSearch(p, steps)
 	for i := range p.matchers {
 		if shadows, dead := search.shadows(i); dead {
 			warnings = append(warnings, Problem{InRules, i, fmt.Sprintf("rule %d can never match: %s", i+1, whyDead(shadows))})
