@@ -1,6 +1,7 @@
 package ari
 
 import (
+	"cmp"
 	"context"
 	"encoding/base64"
 	"encoding/json"
@@ -23,6 +24,7 @@ const (
 	ApplicationReplaced = "ApplicationReplaced"
 	ChannelDestroyed    = "ChannelDestroyed"
 	ChannelDtmfReceived = "ChannelDtmfReceived"
+	Dial                = "Dial"
 	PlaybackFinished    = "PlaybackFinished"
 	StasisEnd           = "StasisEnd"
 	StasisStart         = "StasisStart"
@@ -30,12 +32,14 @@ const (
 
 // An Event is something that happened in Asterisk. Type says which fields are set.
 type Event struct {
-	Type      string   `json:"type"`
-	Channel   Channel  `json:"channel"`
-	Playback  Playback `json:"playback"`
-	Digit     string   `json:"digit"`
-	Cause     int      `json:"cause"` // Q.850
-	CauseText string   `json:"cause_txt"`
+	Type       string   `json:"type"`
+	Channel    Channel  `json:"channel"`
+	Peer       Channel  `json:"peer"`       // the channel being dialled
+	DialStatus string   `json:"dialstatus"` // "RINGING", "PROGRESS", "BUSY", …
+	Playback   Playback `json:"playback"`
+	Digit      string   `json:"digit"`
+	Cause      int      `json:"cause"` // Q.850
+	CauseText  string   `json:"cause_txt"`
 }
 
 // A Playback is media being played.
@@ -50,7 +54,7 @@ func (e Event) ChannelID() string {
 	if id, ok := strings.CutPrefix(e.Playback.TargetURI, "channel:"); ok {
 		return id
 	}
-	return e.Channel.ID
+	return cmp.Or(e.Channel.ID, e.Peer.ID)
 }
 
 // A Stream is an application's event socket. Asterisk does not replay what

@@ -1,0 +1,93 @@
+package catalog
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"strings"
+
+	"tocsin/dialplan"
+	"tocsin/internal/pbx"
+	"tocsin/internal/site"
+	"tocsin/internal/store"
+	"tocsin/rules"
+)
+
+// Applied is the result of Apply.
+type Applied struct {
+	Site     string `json:"site"`
+	Revision int64  `json:"revision"`
+	Created  bool   `json:"created"`
+	Changed  bool   `json:"changed"`
+}
+
+// Apply stores s in one transaction, unless it is what is stored already.
+// Secrets that s leaves out are kept, or made up.
+func (c *Catalog) Apply(ctx context.Context, s *site.Site, author string) (Applied, error) {
+	id := site.Slug(s.Name)
+	previous := c.ByID(id)
+	if previous != nil && rules.Fold(previous.Name) != rules.Fold(s.Name) {
+		return Applied{}, fmt.Errorf("site %q would replace site %q, as both have the id %s; rename it", s.Name, previous.Name, id)
+	}
+	s.FillSecrets(previous)
+	if err := c.checkFits(s, previous); err != nil {
+		return Applied{}, err
+	}
+	document := s.YAML()
+	result := Applied{Site: id, Created: previous == nil, Changed: previous == nil || !bytes.Equal(document, previous.YAML())}
+	if !result.Changed {
+		now := c.current.Load()
+		result.Revision = now.heads[now.index[id]].Revision
+		return result, nil
+	}
+	err := c.store.Write(ctx, func(q store.Queries) (err error) {
+		result.Revision, err = q.SaveSite(ctx, id, s.Name, string(document), author)
+		return err
+	})
+	if err != nil {
+		return Applied{}, err
+	}
+	return result, c.Refresh(ctx)
+}
+
+// checkFits makes sure that s can share one Asterisk with the other sites.
+func (c *Catalog) checkFits(s, previous *site.Site) error {
+	placeholder := dialplan.Login{User: "tocsin-check"}
+	if _, err := dialplan.Includes(dialplan.Setup{ARI: placeholder, AMI: placeholder, Sites: pbx.SiteConfigs([]*site.Site{s})}); err != nil {
+		return err
+	}
+	ours := logins(s)
+	for _, other := range c.Sites() {
+		if other == previous {
+			continue
+		}
+		for login := range logins(other) {
+			if ours[login] {
+				return fmt.Errorf("site %q already has the %s; give this one another `user`", other.Name, login)
+			}
+		}
+	}
+	return nil
+}
+
+func logins(s *site.Site) map[string]bool {
+	found := map[string]bool{"AMI user " + strings.ToLower(s.AMI.User): true}
+	for _, phone := range s.Phones {
+		found["SIP user "+strings.ToLower(phone.User)] = true
+	}
+	return found
+}
+
+// Remove takes a site out of service, unless one of its alarms is ringing.
+func (c *Catalog) Remove(ctx context.Context, id string) error {
+	return c.store.Write(ctx, func(q store.Queries) error {
+		ringing, err := q.Alarms(ctx, store.AlarmFilter{Site: id, State: store.Ringing, Limit: 1})
+		if err != nil {
+			return err
+		}
+		if len(ringing) > 0 {
+			return fmt.Errorf("alarm %q of site %s is still ringing; wait for it, or cancel it", ringing[0].ID, id)
+		}
+		return q.RemoveSite(ctx, id)
+	})
+}

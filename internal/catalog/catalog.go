@@ -1,0 +1,100 @@
+// Package catalog keeps the sites: in the database, and in memory for routing.
+package catalog
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"tocsin/internal/site"
+	"tocsin/internal/store"
+)
+
+// ErrNoSite means that no site has been applied.
+var ErrNoSite = errors.New("there is no site yet; load one with `tocsin apply FILE`")
+
+// A Catalog is the sites as last read from the store. It is safe for
+// concurrent use.
+type Catalog struct {
+	store      *store.Store
+	refreshing sync.Mutex
+	current    atomic.Pointer[snapshot]
+}
+
+type snapshot struct {
+	heads []store.Site
+	sites []*site.Site // in the order of heads
+	index map[string]int
+}
+
+// Load reads the sites.
+func Load(ctx context.Context, db *store.Store) (*Catalog, error) {
+	c := &Catalog{store: db}
+	c.current.Store(new(snapshot))
+	return c, c.Refresh(ctx)
+}
+
+// Refresh reads the sites that have changed.
+func (c *Catalog) Refresh(ctx context.Context) error {
+	c.refreshing.Lock()
+	defer c.refreshing.Unlock()
+	heads, err := c.store.Sites(ctx)
+	old := c.current.Load()
+	if err != nil || slices.Equal(heads, old.heads) {
+		return err
+	}
+	next := &snapshot{heads, make([]*site.Site, len(heads)), map[string]int{}}
+	for i, head := range heads {
+		next.index[head.ID] = i
+		if was, ok := old.index[head.ID]; ok && old.heads[was] == head {
+			next.sites[i] = old.sites[was]
+			continue
+		}
+		document, err := c.store.SiteDocument(ctx, head)
+		if err != nil {
+			return err
+		}
+		if next.sites[i], _, err = site.Parse("stored site "+head.ID, []byte(document)); err != nil {
+			return err
+		}
+	}
+	c.current.Store(next)
+	return nil
+}
+
+// Heads lists the sites' ids and revisions.
+func (c *Catalog) Heads() []store.Site { return c.current.Load().heads }
+
+// Sites lists the sites, by id.
+func (c *Catalog) Sites() []*site.Site { return c.current.Load().sites }
+
+// ByID returns the site with that id, or nil.
+func (c *Catalog) ByID(id string) *site.Site {
+	now := c.current.Load()
+	if i, ok := now.index[id]; ok {
+		return now.sites[i]
+	}
+	return nil
+}
+
+// Pick finds a site by name or id. Where there is only one, name may be empty.
+// The error names no other site, since one site's software may get to read it.
+func (c *Catalog) Pick(name string) (*site.Site, error) {
+	sites := c.Sites()
+	switch name = strings.TrimSpace(name); {
+	case len(sites) == 0:
+		return nil, ErrNoSite
+	case name == "" && len(sites) == 1:
+		return sites[0], nil
+	case name == "":
+		return nil, errors.New("there are several sites, so one must be named")
+	}
+	if found := c.ByID(site.Slug(name)); found != nil {
+		return found, nil
+	}
+	return nil, fmt.Errorf("there is no site named %.80q", name)
+}

@@ -1,0 +1,142 @@
+package control
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"time"
+
+	"tocsin/internal/alarm"
+	"tocsin/internal/store"
+)
+
+// ErrNotRunning means that no server uses this data_dir.
+var ErrNotRunning = errors.New("the server is not running; start it with `tocsin serve`, or check --config")
+
+// An Address is where a server can be reached, and with what token.
+type Address struct {
+	URL   string `json:"url"`
+	Token string `json:"token"`
+}
+
+func addressPath(dataDir string) string { return filepath.Join(dataDir, "control.json") }
+
+// Publish leaves the address for the commands to find, until withdraw is called.
+func Publish(dataDir string, address Address) (withdraw func(), err error) {
+	data, err := json.Marshal(address)
+	if err != nil {
+		return nil, err
+	}
+	path := addressPath(dataDir)
+	if err := os.WriteFile(path+".new", data, 0o600); err != nil {
+		return nil, err
+	}
+	return func() { _ = os.Remove(path) }, os.Rename(path+".new", path)
+}
+
+// A Client commands the server that uses a data_dir.
+type Client struct{ DataDir string }
+
+// Ready returns nil if the server can place calls.
+func (c Client) Ready(ctx context.Context) error { return c.call(ctx, "ready", nil, nil) }
+
+// Reload returns once the server has the stored sites in force.
+func (c Client) Reload(ctx context.Context) error { return c.call(ctx, "reload", nil, nil) }
+
+// TestPlayback returns nil if Asterisk can play the server's audio.
+func (c Client) TestPlayback(ctx context.Context) error { return c.call(ctx, "playback", nil, nil) }
+
+// Request raises or cancels an alarm. A rejection is an error.
+func (c Client) Request(ctx context.Context, request store.Request) (alarm.Receipt, error) {
+	var receipt alarm.Receipt
+	body, err := json.Marshal(request)
+	if err == nil {
+		err = c.call(ctx, "request", body, &receipt)
+	}
+	if err == nil && receipt.Rejected != "" {
+		err = errors.New(receipt.Rejected)
+	}
+	return receipt, err
+}
+
+// A Watch is a stream of updates.
+type Watch struct {
+	io.Closer
+	decoder *json.Decoder
+}
+
+// Watch returns every update from the moment it returns until ctx ends.
+func (c Client) Watch(ctx context.Context) (*Watch, error) {
+	body, err := c.open(ctx, "watch", nil)
+	if err != nil {
+		return nil, err
+	}
+	return &Watch{body, json.NewDecoder(body)}, nil
+}
+
+// Next waits for the next update.
+func (w *Watch) Next() (alarm.Update, error) {
+	var update alarm.Update
+	if err := w.decoder.Decode(&update); err != nil {
+		return update, fmt.Errorf("lost the connection to the server: %w", err)
+	}
+	return update, nil
+}
+
+func (c Client) call(ctx context.Context, path string, request []byte, receipt *alarm.Receipt) error {
+	ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
+	defer cancel()
+	body, err := c.open(ctx, path, request)
+	if err != nil {
+		return err
+	}
+	defer body.Close()
+	if receipt == nil {
+		return nil
+	}
+	return json.NewDecoder(body).Decode(receipt)
+}
+
+var direct = &http.Client{Transport: &http.Transport{DisableKeepAlives: true}} // never through a proxy
+
+func (c Client) open(ctx context.Context, path string, request []byte) (io.ReadCloser, error) {
+	var address Address
+	data, err := os.ReadFile(addressPath(c.DataDir))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, ErrNotRunning
+	} else if err != nil {
+		return nil, err
+	}
+	if err := json.Unmarshal(data, &address); err != nil {
+		return nil, fmt.Errorf("%s: %w", addressPath(c.DataDir), err)
+	}
+	req, err := http.NewRequestWithContext(ctx, http.MethodPost, address.URL+"/control/"+path, bytes.NewReader(request))
+	if err != nil {
+		return nil, err
+	}
+	req.Header.Set("Authorization", "Bearer "+address.Token)
+	resp, err := direct.Do(req)
+	if errors.Is(err, syscall.ECONNREFUSED) {
+		return nil, ErrNotRunning // it crashed, and left its address
+	} else if err != nil {
+		return nil, err
+	}
+	if resp.StatusCode == http.StatusOK {
+		return resp.Body, nil
+	}
+	defer resp.Body.Close()
+	if resp.StatusCode == http.StatusUnauthorized {
+		return nil, ErrNotRunning // another one has its port now
+	}
+	message, _ := io.ReadAll(io.LimitReader(resp.Body, 4096))
+	return nil, errors.New(strings.TrimSpace(string(message)))
+}

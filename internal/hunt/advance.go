@@ -1,0 +1,147 @@
+package hunt
+
+import (
+	"fmt"
+	"time"
+
+	"tocsin/internal/pbx"
+	"tocsin/internal/site"
+	"tocsin/internal/store"
+	"tocsin/rules"
+)
+
+// Route asks the site's rules whom to ring, and returns that as a journal entry.
+func Route(s *site.Site, at time.Time, origin, alarmType string) store.Entry {
+	decision := s.Plan.Route(at, origin, alarmType)
+	reason := "default_group"
+	if decision.Rule > 0 {
+		reason = fmt.Sprintf("rule %d", decision.Rule)
+	}
+	return store.Entry{At: at, Kind: store.KindRouted, Group: decision.Group, Detail: reason}
+}
+
+// advance works out, after every message, which phones the hunt wants now and
+// when it must look again.
+func (h *Hunt) advance(now time.Time) {
+	s, ready := h.order.Site(), h.hunter.ready.Load()
+	if ready && h.began.IsZero() {
+		h.began = now
+	}
+	var limit time.Time
+	if s.GiveUpAfter > 0 && !h.began.IsZero() {
+		limit = h.began.Add(s.GiveUpAfter)
+	}
+	expired := !limit.IsZero() && !now.Before(limit)
+	if !h.over && !h.suspended {
+		if !expired {
+			h.chooseGroup(s, now, ready)
+		} else if !h.somebodyListens() {
+			h.end(store.Entry{Kind: store.KindUnanswered, Detail: fmt.Sprintf("nobody confirmed in %v", s.GiveUpAfter)}, "time ran out")
+		}
+	}
+
+	h.wanted = nil
+	if h.over || h.suspended || expired {
+		h.hunter.board.want(h.claim, wish{})
+		return
+	}
+	h.askForPhones(s, now)
+
+	next := now.Add(time.Hour)
+	for _, at := range []time.Time{limit, h.round.notBefore, h.round.deadline} {
+		if at.After(now) && at.Before(next) {
+			next = at
+		}
+	}
+	h.timer.Reset(next.Sub(now))
+}
+
+// chooseGroup follows edits to the site, and moves on when a round is over.
+func (h *Hunt) chooseGroup(s *site.Site, now time.Time, ready bool) {
+	group, exists := s.Plan.Group(h.group.Name)
+	switch {
+	case !exists:
+		if !h.enter(s, Route(s, now, h.order.Origin, h.order.Type)) {
+			h.end(store.Entry{Kind: store.KindLogged, Detail: "its group was removed, and the rules now say no call"}, "the group was removed")
+			return
+		}
+	case ready && h.round.over(group, now):
+		h.group = group
+		h.nextRound(s, now)
+	default:
+		h.group = group
+	}
+	if ready {
+		h.round.await(h.group, now)
+	} else {
+		h.round.deadline = time.Time{}
+	}
+}
+
+func (h *Hunt) nextRound(s *site.Site, now time.Time) {
+	if h.round.unreachable() && h.reported != h.group.Name {
+		h.reported = h.group.Name
+		h.record(store.Entry{At: now, Kind: store.KindFault, Outcome: store.FaultUnreachable, Group: h.group.Name,
+			Detail: fmt.Sprintf("no phone of group %q could be rung", h.group.Name)})
+	}
+	// An alarm that outlasts the shift must not go on ringing those who went home.
+	if routed := Route(s, now, h.order.Origin, h.order.Type); rules.Fold(routed.Group) != rules.Fold(h.routed) && h.enter(s, routed) {
+		return
+	}
+	escalated := store.Entry{At: now, Kind: store.KindEscalated, Group: h.group.EscalateTo,
+		Detail: fmt.Sprintf("after round %d of %s", h.round.number, h.group.Name)}
+	if h.round.number >= h.group.EscalateAfter && h.enter(s, escalated) {
+		return
+	}
+	h.round = h.round.next(now)
+}
+
+// enter moves to the group that entry names, if that is one with phones.
+func (h *Hunt) enter(s *site.Site, entry store.Entry) bool {
+	group, ok := s.Plan.Group(entry.Group)
+	if !ok || len(group.Phones) == 0 {
+		return false
+	}
+	entry.Group = group.Name
+	h.record(entry)
+	h.follow(entry)
+	h.group = group
+	return true
+}
+
+// follow applies an entry that changes the group.
+func (h *Hunt) follow(entry store.Entry) {
+	if entry.Kind == store.KindRouted {
+		h.routed = entry.Group
+	}
+	h.group, h.round = rules.Group{Name: entry.Group}, newRound(1)
+}
+
+func (h *Hunt) askForPhones(s *site.Site, now time.Time) {
+	w := wish{
+		priority: s.Plan.Priority(h.order.Type),
+		since:    h.order.Since,
+		all:      h.group.Mode == rules.Simultaneous,
+		byIdle:   h.group.Mode == rules.LongestIdle,
+		paused:   now.Before(h.round.notBefore),
+	}
+	h.wanted = map[string]target{}
+	for _, phone := range h.round.wanted(h.group) {
+		if line, ok := pbx.LineTo(s, phone); ok {
+			w.lines = append(w.lines, line.Key)
+			if !w.paused {
+				h.wanted[line.Key] = target{phone, line}
+			}
+		}
+	}
+	h.hunter.board.want(h.claim, w)
+}
+
+func (h *Hunt) somebodyListens() bool {
+	for l := range h.legs {
+		if !l.settled && !l.answeredAt.IsZero() {
+			return true
+		}
+	}
+	return false
+}

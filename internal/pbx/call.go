@@ -1,0 +1,148 @@
+package pbx
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"tocsin/ari"
+	"tocsin/internal/mailbox"
+)
+
+// channelLost is the type of a made-up event: the channel ended unseen.
+const channelLost = "ChannelLost"
+
+// ErrLost means that the call ended while Tocsin and Asterisk were apart.
+var ErrLost = errors.New("the call was lost")
+
+// An Ended is a call that the far end, or Asterisk, refused or hung up.
+type Ended struct {
+	Cause int // Q.850; 0 if unknown
+	Text  string
+}
+
+func (e *Ended) Error() string {
+	if e.Cause == 0 {
+		return e.Text
+	}
+	return fmt.Sprintf("%s (cause %d)", strings.ToLower(e.Text), e.Cause)
+}
+
+// A Call is one channel. A single goroutine owns it, and must Close it.
+type Call struct {
+	sw     *Switch
+	id     string
+	events *mailbox.Box[ari.Event]
+	placed atomic.Bool // Asterisk should have the channel
+
+	ended     error
+	rang      bool
+	playbacks int
+}
+
+// NewCall reserves channelID, so that no event is missed once it is dialled.
+func (s *Switch) NewCall(channelID string) *Call {
+	call := &Call{sw: s, id: channelID, events: mailbox.New[ari.Event]()}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.calls[channelID] = call
+	return call
+}
+
+// Adopt takes over a channel that an earlier run may have left. If it is gone,
+// the Call ends with ErrLost when the Switch next compares notes with Asterisk.
+func (s *Switch) Adopt(channelID string) *Call {
+	call := s.NewCall(channelID)
+	call.placed.Store(true)
+	call.rang = true // for all we know
+	return call
+}
+
+// Dial starts ringing line. The owner keeps the ring timer; ring only lets
+// Asterisk stop, a little later, if the owner has crashed.
+func (c *Call) Dial(ctx context.Context, line Line, callerID string, ring time.Duration) error {
+	const backstop = 5 * time.Second
+	// Abandoned half-way, the request could create the channel after Close.
+	ctx = context.WithoutCancel(ctx)
+	defer c.placed.Store(true)
+	origination := ari.Origination{ChannelID: c.id, Endpoint: line.DialString, App: c.sw.app, CallerID: callerID, Timeout: ring + backstop}
+	err := c.sw.ari.Originate(ctx, origination)
+	if err != nil && ari.Status(err) == 0 {
+		err = c.sw.ari.Originate(ctx, origination) // safe: the id can ring only once
+	}
+	switch status := ari.Status(err); {
+	case err == nil, status == http.StatusConflict:
+		return nil
+	case status == 0:
+		return fmt.Errorf("%w: %w", ErrLost, err)
+	case status == http.StatusInternalServerError:
+		c.ended = &Ended{Text: "Asterisk has no way to it: not registered, or not in its configuration"}
+	default:
+		c.ended = &Ended{Text: err.Error()}
+	}
+	return c.ended
+}
+
+// AwaitAnswer waits until the call is answered.
+func (c *Call) AwaitAnswer(ctx context.Context) error {
+	for {
+		event, err := c.next(ctx)
+		if err != nil || event.Type == ari.StasisStart {
+			return err
+		}
+		c.rang = c.rang || event.DialStatus == "RINGING" || event.DialStatus == "PROGRESS"
+	}
+}
+
+// Rang reports whether the far end said that it was ringing. A trunk that is
+// down says nothing at all.
+func (c *Call) Rang() bool { return c.rang }
+
+// AwaitKey returns the first of keys to be pressed. If ctx ends first it
+// returns ctx's cause, as every method that waits does.
+func (c *Call) AwaitKey(ctx context.Context, keys string) (string, error) {
+	for {
+		event, err := c.next(ctx)
+		if err != nil || isKey(event, keys) {
+			return event.Digit, err
+		}
+	}
+}
+
+func isKey(event ari.Event, keys string) bool {
+	return event.Type == ari.ChannelDtmfReceived && event.Digit != "" && strings.Contains(keys, event.Digit)
+}
+
+// next returns the next event, or the reason why there will be none.
+func (c *Call) next(ctx context.Context) (ari.Event, error) {
+	if c.ended != nil {
+		return ari.Event{}, c.ended
+	}
+	event, err := c.events.Next(ctx)
+	switch event.Type {
+	case ari.ChannelDestroyed:
+		c.ended = &Ended{event.Cause, event.CauseText}
+	case ari.StasisEnd:
+		c.ended = &Ended{Text: "hung up"}
+	case channelLost:
+		c.ended = ErrLost
+	default:
+		return event, err
+	}
+	return ari.Event{}, c.ended
+}
+
+// Close hangs up if need be, and lets go of the channel. Should the hang-up
+// fail, the Switch repeats it when it finds the channel without an owner.
+func (c *Call) Close(reason ari.HangupReason) {
+	if c.placed.Load() && c.ended == nil && !c.sw.replaced.Load() {
+		_ = c.sw.ari.Hangup(context.Background(), c.id, reason)
+	}
+	c.sw.mu.Lock()
+	defer c.sw.mu.Unlock()
+	delete(c.sw.calls, c.id)
+}

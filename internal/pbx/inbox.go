@@ -1,0 +1,83 @@
+package pbx
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"tocsin/ami"
+	"tocsin/dialplan"
+	"tocsin/internal/store"
+)
+
+// EmptyInbox passes the requests that arrived over AMI to take, oldest first.
+// Each is deleted from Asterisk only after take has succeeded. With no AMI
+// connection it does nothing: connecting announces the inbox again.
+func (m *Manager) EmptyInbox(ctx context.Context, take func([]store.Request) error) error {
+	for m.client.Load() != nil {
+		keys, err := m.inboxKeys(ctx)
+		if err != nil || len(keys) == 0 {
+			return err
+		}
+		requests := make([]store.Request, len(keys))
+		for i, key := range keys {
+			if requests[i], err = m.readRequest(ctx, key); err != nil {
+				return err
+			}
+		}
+		if err := take(requests); err != nil {
+			return err
+		}
+		for _, key := range keys {
+			if err := m.deleteRequest(ctx, key); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (m *Manager) inboxKeys(ctx context.Context) ([]string, error) {
+	const keysAtOnce = 40 // Getvar cuts its value at 1,023 bytes, maybe in the middle of the 49th
+	response, err := m.do(ctx, "Getvar", ami.Field{Key: "Variable", Value: "DB_KEYS(" + dialplan.InboxIndex + ")"})
+	if err != nil {
+		return nil, err
+	}
+	keys := strings.FieldsFunc(response.Get("Value"), func(r rune) bool { return r == ',' })
+	return keys[:min(len(keys), keysAtOnce)], nil
+}
+
+func (m *Manager) readRequest(ctx context.Context, key string) (store.Request, error) {
+	var failure error
+	read := func(fields ...string) (value string) {
+		for _, field := range fields {
+			response, err := m.do(ctx, "DBGet", astDBKey(dialplan.InboxData+"/"+key, field)...)
+			if refusal, ok := errors.AsType[*ami.Error](err); ok && strings.Contains(refusal.Message, "not found") {
+				continue // a damaged request must not hold up the others
+			} else if err != nil {
+				failure = err
+			}
+			for _, item := range response.Items {
+				value += strings.TrimSuffix(strings.TrimPrefix(item.Get("Val"), "["), "]")
+			}
+		}
+		return value
+	}
+	request := store.Request{
+		Action: read(dialplan.FieldAction), Site: read(dialplan.FieldSite), ID: read(dialplan.FieldID),
+		Origin: read(dialplan.FieldOrigin), Type: read(dialplan.FieldType), Text: read(dialplan.TextFields()...),
+	}
+	return request, failure
+}
+
+func (m *Manager) deleteRequest(ctx context.Context, key string) error {
+	if _, err := m.do(ctx, "DBDel", astDBKey(dialplan.InboxIndex, key)...); err != nil {
+		return err
+	}
+	_, err := m.do(ctx, "DBDelTree", astDBKey(dialplan.InboxData, key)...)
+	return err
+}
+
+func astDBKey(family, key string) []ami.Field {
+	return []ami.Field{{Key: "Family", Value: family}, {Key: "Key", Value: key}}
+}

@@ -1,0 +1,85 @@
+package pbx
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"unicode"
+
+	"tocsin/dialplan"
+	"tocsin/internal/site"
+	"tocsin/internal/store"
+)
+
+// A Line is the way to one phone.
+type Line struct {
+	// Key is the same for the same phone, even when two sites share it.
+	Key        string
+	DialString string
+	// CallerNumber, if set, is the only number that the trunk lets us present.
+	CallerNumber string
+}
+
+// LineTo finds the way to one of a group's phones.
+func LineTo(s *site.Site, phone string) (Line, bool) {
+	found, ok := s.Line(phone)
+	switch {
+	case !ok:
+		return Line{}, false
+	case found.Phone != nil:
+		dial := phoneConfig(*found.Phone).DialString()
+		return Line{Key: dial, DialString: dial}, true
+	}
+	trunk := trunkConfig(*found.Trunk)
+	return Line{
+		Key:          fmt.Sprintf("%s@%s%s:%d", found.Number, trunk.Context, strings.ToLower(trunk.Host), cmp.Or(trunk.Port, 5060)),
+		DialString:   trunk.DialString(site.Slug(s.Name), found.Number),
+		CallerNumber: found.Trunk.CallerID,
+	}, true
+}
+
+// CallerID is what a phone's display shows of an alarm: `"101 fire" <101>`.
+// It ends up in SIP headers and other people's dialplans, so only letters,
+// digits and spaces get in.
+func (l Line) CallerID(origin, alarmType string) string {
+	words := strings.FieldsFunc(origin+" "+alarmType, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	name := strings.TrimSpace(store.Clip(strings.Join(words, " "), 40))
+	return fmt.Sprintf(`"%s" <%s>`, cmp.Or(name, "Tocsin"), cmp.Or(l.CallerNumber, Digits(origin), "0"))
+}
+
+// Digits returns the first ten digits in s.
+func Digits(s string) string {
+	return store.Clip(strings.Map(func(r rune) rune {
+		if r < '0' || r > '9' {
+			return -1
+		}
+		return r
+	}, s), 10)
+}
+
+// SiteConfigs returns what Asterisk must know about sites.
+func SiteConfigs(sites []*site.Site) []dialplan.Site {
+	configs := make([]dialplan.Site, len(sites))
+	for i, s := range sites {
+		config := dialplan.Site{ID: site.Slug(s.Name), NurseCall: dialplan.Login{User: s.AMI.User, Secret: s.AMI.Secret, From: s.AMI.From}}
+		for _, trunk := range s.Trunks {
+			config.Trunks = append(config.Trunks, trunkConfig(trunk))
+		}
+		for _, phone := range s.Phones {
+			config.Phones = append(config.Phones, phoneConfig(phone))
+		}
+		configs[i] = config
+	}
+	return configs
+}
+
+func trunkConfig(t site.Trunk) dialplan.Trunk {
+	return dialplan.Trunk{
+		ID: site.Slug(t.Name), Host: t.Host, Port: t.Port, Transport: t.Transport,
+		User: t.User, Secret: t.Secret, Register: t.Register, DTMF: t.DTMF, Context: t.Context,
+	}
+}
+
+func phoneConfig(p site.Phone) dialplan.Phone {
+	return dialplan.Phone{User: p.User, Secret: p.Secret, Number: p.Number, DTMF: p.DTMF}
+}

@@ -1,0 +1,111 @@
+package pbx
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+
+	"tocsin/ami"
+	"tocsin/dialplan"
+	"tocsin/internal/config"
+	"tocsin/internal/mailbox"
+)
+
+// maxBacklog bounds the UserEvents kept while AMI is down.
+const maxBacklog = 10_000
+
+var errNoManager = errors.New("no AMI connection to Asterisk")
+
+// A Manager keeps Tocsin's AMI session open.
+type Manager struct {
+	login      config.AMI
+	log        *slog.Logger
+	client     atomic.Pointer[ami.Client]
+	userEvents *mailbox.Box[[]ami.Field]
+}
+
+// NewManager returns a Manager that is not yet connected.
+func NewManager(login config.AMI, log *slog.Logger) *Manager {
+	return &Manager{login: login, log: log.With("via", "AMI"), userEvents: mailbox.New[[]ami.Field]()}
+}
+
+// Run connects and reconnects until ctx ends. It calls onInbox, which must not
+// block, whenever requests may be waiting in the inbox.
+func (m *Manager) Run(ctx context.Context, onInbox func()) error {
+	return keepConnected(ctx, m.log, func(connected func()) error {
+		client, err := ami.Dial(ctx, m.login.Address, m.login.User, m.login.Secret)
+		if err != nil {
+			return err
+		}
+		var workers sync.WaitGroup
+		defer workers.Wait()
+		ctx, end := context.WithCancel(ctx)
+		defer end()
+		workers.Go(func() {
+			m.sendUserEvents(ctx, client)
+			client.Close()
+		})
+		m.client.Store(client)
+		defer m.client.Store(nil)
+		connected()
+
+		onInbox()
+		for {
+			event, err := client.Next()
+			if err != nil {
+				return err
+			}
+			if event.Get("UserEvent") == dialplan.InboxEvent {
+				onInbox()
+			}
+		}
+	})
+}
+
+// Announce sends a UserEvent to AMI's listeners. It does not wait: events go
+// out in order, as soon as there is a connection.
+func (m *Manager) Announce(name string, fields ...ami.Field) {
+	if m.userEvents.Len() >= maxBacklog {
+		m.userEvents.Take()
+	}
+	m.userEvents.Put(append([]ami.Field{{Key: "UserEvent", Value: name}}, fields...))
+}
+
+func (m *Manager) sendUserEvents(ctx context.Context, client *ami.Client) {
+	for ctx.Err() == nil {
+		fields, err := m.userEvents.Next(ctx)
+		if err != nil {
+			return
+		}
+		if _, err := client.Do(ctx, "UserEvent", fields...); err != nil && ctx.Err() == nil {
+			m.log.Warn("could not send a UserEvent", "error", err)
+		}
+	}
+}
+
+// Reload makes Asterisk read one of dialplan's include files again.
+func (m *Manager) Reload(ctx context.Context, file string) error {
+	modules := map[string][]string{
+		dialplan.ARIFile:        {"res_ari.so"},
+		dialplan.ExtensionsFile: {"pbx_config.so"},
+		dialplan.ManagerFile:    {"manager"},
+		dialplan.PJSIPFile: {"res_pjsip.so", "res_pjsip_endpoint_identifier_ip.so",
+			"res_pjsip_outbound_registration.so"},
+	}
+	for _, module := range modules[file] {
+		if _, err := m.do(ctx, "Reload", ami.Field{Key: "Module", Value: module}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (m *Manager) do(ctx context.Context, action string, fields ...ami.Field) (ami.Response, error) {
+	client := m.client.Load()
+	if client == nil {
+		return ami.Response{}, errNoManager
+	}
+	return client.Do(ctx, action, fields...)
+}

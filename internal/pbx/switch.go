@@ -1,0 +1,173 @@
+// Package pbx is Tocsin's side of the connection to one Asterisk, managed or
+// not: calls over ARI, and the rest over AMI.
+package pbx
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"maps"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"tocsin/ari"
+)
+
+const sweepInterval = 30 * time.Second
+
+// ErrReplaced means that another program has connected under our application
+// name and now has our calls.
+var ErrReplaced = errors.New("another program took over the ARI application; standing down")
+
+// A Switch keeps the event socket open and hands each event to the Call that
+// it is about.
+type Switch struct {
+	ari    *ari.Client
+	app    string
+	sounds Sounds
+	log    *slog.Logger
+
+	replaced atomic.Bool
+
+	mu     sync.Mutex
+	calls  map[string]*Call
+	reason error // why calls cannot be placed; nil when they can
+}
+
+// NewSwitch returns a Switch that is not yet connected. Adopt the calls of an
+// earlier run before Run, which hangs up those that have no owner.
+func NewSwitch(client *ari.Client, app string, sounds Sounds, log *slog.Logger) *Switch {
+	return &Switch{ari: client, app: app, sounds: sounds, log: log, calls: map[string]*Call{}, reason: errors.New("connecting")}
+}
+
+// Ready returns nil if calls can be placed, or else the reason.
+func (s *Switch) Ready() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.reason
+}
+
+// ChannelID makes a channel id that marks the channel as ours.
+func (s *Switch) ChannelID(name string) string { return s.app + "." + name }
+
+// Run connects and reconnects until ctx ends or ErrReplaced. It tells onReady
+// each time that calls can, or can no longer, be placed.
+func (s *Switch) Run(ctx context.Context, onReady func(bool)) error {
+	setReason := func(reason error) {
+		s.mu.Lock()
+		s.reason = reason
+		s.mu.Unlock()
+		onReady(reason == nil)
+	}
+	return keepConnected(ctx, s.log.With("via", "ARI"), func(connected func()) error {
+		err := s.session(ctx, func() {
+			connected()
+			setReason(nil)
+		})
+		setReason(err)
+		return err
+	})
+}
+
+func (s *Switch) session(ctx context.Context, connected func()) error {
+	stream, err := s.ari.Events(ctx, s.app)
+	if err != nil {
+		return err
+	}
+	defer stream.Close()
+	if err := s.reconcile(ctx, true); err != nil {
+		return err
+	}
+	connected()
+
+	var workers sync.WaitGroup
+	defer workers.Wait()
+	ctx, end := context.WithCancelCause(ctx)
+	defer end(nil)
+	workers.Go(func() {
+		end(s.sweep(ctx))
+		stream.Close()
+	})
+	for {
+		event, err := stream.Next()
+		if err != nil {
+			end(err)
+			return context.Cause(ctx)
+		}
+		if event.Type == ari.ApplicationReplaced {
+			s.replaced.Store(true)
+			return ErrReplaced
+		}
+		if call := s.owner(event.ChannelID()); call != nil {
+			call.events.Put(event)
+		} else if event.Type == ari.StasisStart {
+			workers.Go(func() { s.hangUpStray(ctx, event.Channel.ID) })
+		}
+	}
+}
+
+// sweep catches a hang-up that got lost, and proves that requests still work.
+func (s *Switch) sweep(ctx context.Context) error {
+	for sleep(ctx, sweepInterval) {
+		if err := s.reconcile(ctx, false); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// reconcile compares our calls with Asterisk's channels. Events that happened
+// while we were away are gone, so it makes up the ones that matter.
+func (s *Switch) reconcile(ctx context.Context, reconnected bool) error {
+	s.mu.Lock()
+	expected := maps.Clone(s.calls)
+	s.mu.Unlock()
+	// One that is being dialled right now may rightly be missing.
+	maps.DeleteFunc(expected, func(_ string, c *Call) bool { return !c.placed.Load() })
+
+	channels, err := s.ari.Channels(ctx)
+	if err != nil {
+		return fmt.Errorf("listing channels: %w", err)
+	}
+	for _, channel := range channels {
+		call := expected[channel.ID]
+		delete(expected, channel.ID)
+		switch {
+		case call != nil && reconnected:
+			if err := s.ari.Subscribe(ctx, s.app, channel.ID); ari.Status(err) != 0 {
+				expected[channel.ID] = call // it ended just now
+			} else if err != nil {
+				return err
+			} else if channel.State == "Up" {
+				call.events.Put(ari.Event{Type: ari.StasisStart})
+			}
+		case s.isStray(channel.ID):
+			s.hangUpStray(ctx, channel.ID)
+		}
+	}
+	for _, call := range expected {
+		call.events.Put(ari.Event{Type: channelLost})
+	}
+	return nil
+}
+
+func (s *Switch) isStray(channelID string) bool {
+	// The far half of a Local channel has the near half's id and ";2".
+	near, _, _ := strings.Cut(channelID, ";")
+	return strings.HasPrefix(near, s.ChannelID("")) && s.owner(near) == nil
+}
+
+func (s *Switch) hangUpStray(ctx context.Context, channelID string) {
+	if err := s.ari.Hangup(ctx, channelID, ari.Normal); err != nil && ctx.Err() == nil {
+		s.log.Warn("could not hang up a channel that has no owner", "channel", channelID, "error", err)
+	}
+}
+
+func (s *Switch) owner(channelID string) *Call {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.calls[channelID]
+}

@@ -1,0 +1,103 @@
+package server
+
+import (
+	"context"
+	"crypto/hmac"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"tocsin/internal/config"
+	"tocsin/internal/control"
+	"tocsin/internal/pbx"
+)
+
+// serveHTTP answers until ctx ends. withdraw hides the server from the commands.
+func (s *server) serveHTTP(ctx context.Context, workers *sync.WaitGroup) (withdraw func(), err error) {
+	address := control.Address{URL: "http://" + config.Dialable(s.listener.Addr().String()), Token: rand.Text()}
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /readyz", s.readyz)
+	mux.Handle("/control/", control.Handler(address.Token, s, s.alarms))
+	if remote, ok := s.sounds.(*pbx.RemoteSounds); ok {
+		mux.Handle(pbx.SoundsRoute, remote)
+	}
+	server := &http.Server{Handler: mux, ReadHeaderTimeout: 5 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 16 << 10}
+	context.AfterFunc(ctx, func() { _ = server.Close() })
+	workers.Go(func() {
+		if err := server.Serve(s.listener); !errors.Is(err, http.ErrServerClosed) {
+			s.log.Error("the HTTP listener failed", "error", err)
+		}
+	})
+	return control.Publish(s.cfg.DataDir, address)
+}
+
+// readyz needs no login, so it tells nothing of the reason.
+func (s *server) readyz(w http.ResponseWriter, _ *http.Request) {
+	if s.Ready() != nil {
+		http.Error(w, "not ready; run `tocsin doctor`", http.StatusServiceUnavailable)
+		return
+	}
+	_, _ = fmt.Fprintln(w, "ready")
+}
+
+type health struct {
+	stopping atomic.Bool
+	database atomic.Pointer[error] // the result of the latest look
+}
+
+func (h *health) setDatabase(err error) { h.database.Store(&err) }
+
+// Ready implements control.Server.
+func (s *server) Ready() error {
+	if s.health.stopping.Load() {
+		return errors.New("the server is stopping")
+	}
+	if err := s.sw.Ready(); err != nil {
+		return fmt.Errorf("no connection to Asterisk: %w", err)
+	}
+	if err := s.health.database.Load(); err != nil && *err != nil {
+		return fmt.Errorf("database: %w", *err)
+	}
+	return nil
+}
+
+// TestPlayback implements control.Server.
+func (s *server) TestPlayback(ctx context.Context) error {
+	return s.sw.TestPlayback(ctx, s.speaker)
+}
+
+func (s *server) remoteSounds() (pbx.Sounds, error) {
+	base, err := speechURL(s.cfg.Asterisk, s.listener.Addr().(*net.TCPAddr))
+	if err != nil {
+		return nil, err
+	}
+	// The same after a restart, or Asterisk's copies would pile up.
+	token := hmac.New(sha256.New, []byte(s.cfg.Asterisk.ARI.Secret))
+	token.Write([]byte("speech"))
+	return pbx.NewRemoteSounds(base, hex.EncodeToString(token.Sum(nil)[:16])), nil
+}
+
+// speechURL is where an external Asterisk finds our HTTP listener.
+func speechURL(external config.Asterisk, listener *net.TCPAddr) (string, error) {
+	if external.SpeechURL != "" {
+		return external.SpeechURL, nil
+	}
+	ours := *listener
+	if ours.IP.IsUnspecified() {
+		// Connecting a UDP socket sends nothing, but picks our address on that route.
+		route, err := net.Dial("udp", external.AMI.Address)
+		if err != nil {
+			return "", fmt.Errorf("cannot tell at which address Asterisk reaches this machine; set asterisk.speech_url: %w", err)
+		}
+		defer route.Close()
+		ours.IP = route.LocalAddr().(*net.UDPAddr).IP
+	}
+	return "http://" + ours.String(), nil
+}

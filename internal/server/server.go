@@ -1,0 +1,198 @@
+// Package server is `tocsin serve`: it starts the parts in order, and stops
+// them in order.
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"tocsin/ari"
+	"tocsin/internal/alarm"
+	"tocsin/internal/asterisk"
+	"tocsin/internal/catalog"
+	"tocsin/internal/config"
+	"tocsin/internal/filelock"
+	"tocsin/internal/hunt"
+	"tocsin/internal/pbx"
+	"tocsin/internal/store"
+	"tocsin/media/speech"
+)
+
+type server struct {
+	cfg      *config.Config
+	log      *slog.Logger
+	store    *store.Store
+	sites    *catalog.Catalog
+	speaker  *speech.Speaker
+	listener net.Listener
+
+	managed *asterisk.Managed // nil if Asterisk is external
+	sounds  pbx.Sounds
+	sw      *pbx.Switch
+	manager *pbx.Manager
+	hunter  *hunt.Hunter
+	alarms  *alarm.Service
+
+	health   health
+	reloader reloader
+}
+
+// Run serves until ctx ends, then drains and stops.
+func Run(ctx context.Context, cfg *config.Config, log *slog.Logger) error {
+	s := &server{cfg: cfg, log: log}
+	var err error
+	if s.speaker, err = NewSpeaker(cfg); err != nil {
+		return err
+	}
+	if s.store, err = openStore(ctx, cfg, log); err != nil {
+		return err
+	}
+	defer s.store.Close()
+	lock, err := filelock.Try(filepath.Join(cfg.DataDir, "serve.lock"))
+	if errors.Is(err, filelock.ErrHeld) {
+		return fmt.Errorf("another Tocsin is already serving from %s", cfg.DataDir)
+	} else if err != nil {
+		return err
+	}
+	defer lock.Close()
+	if s.sites, err = catalog.Load(ctx, s.store); err != nil {
+		return err
+	}
+	if s.listener, err = net.Listen("tcp", cfg.Listen.HTTP); err != nil {
+		return fmt.Errorf("listen.http: %w", err)
+	}
+	defer s.listener.Close()
+
+	access, err := s.startAsterisk(ctx)
+	if err != nil {
+		return err
+	}
+	client := ari.New(access.ARI.URL, access.ARI.User, access.ARI.Secret)
+	defer client.Close()
+	s.sw = pbx.NewSwitch(client, cfg.Asterisk.App, s.sounds, log)
+	s.manager = pbx.NewManager(access.AMI, log)
+	s.hunter = hunt.New(s.sw)
+	s.alarms = alarm.New(alarm.Parts{Store: s.store, Sites: s.sites, Hunter: s.hunter, Speaker: s.speaker, Manager: s.manager, Log: log})
+
+	err = s.serve(ctx)
+	if s.managed != nil && !errors.Is(err, pbx.ErrReplaced) {
+		s.managed.Stop()
+	}
+	return err
+}
+
+// NewSpeaker returns the speech engine and cache that cfg describes.
+func NewSpeaker(cfg *config.Config) (*speech.Speaker, error) {
+	return speech.New(speech.Options{
+		Engine: cfg.Speech.Engine, Command: cfg.Speech.Command, Speed: cfg.Speech.Speed, Voices: cfg.Speech.Voices,
+		CacheDir: filepath.Join(cfg.DataDir, "speech"), CacheSize: cfg.Speech.CacheSize, Timeout: cfg.Speech.Timeout,
+	})
+}
+
+// openStore waits for a database server that is down, as after a power cut.
+func openStore(ctx context.Context, cfg *config.Config, log *slog.Logger) (*store.Store, error) {
+	for tries := 0; ; tries++ {
+		db, err := store.Open(ctx, cfg.Database, cfg.DataDir)
+		if !store.ServerDown(err) {
+			return db, err
+		}
+		if tries%60 == 0 {
+			log.Error("waiting for the database", "error", err)
+		}
+		select {
+		case <-ctx.Done():
+			return nil, err
+		case <-time.After(500 * time.Millisecond):
+		}
+	}
+}
+
+func (s *server) startAsterisk(ctx context.Context) (asterisk.Access, error) {
+	var err error
+	if !s.cfg.Asterisk.Managed {
+		if s.sounds, err = s.remoteSounds(); err != nil {
+			return asterisk.Access{}, err
+		}
+		return asterisk.ReadAccess(s.cfg)
+	}
+	if s.managed, err = asterisk.Start(ctx, s.cfg, s.sites.Sites(), s.log); err != nil {
+		return asterisk.Access{}, err
+	}
+	s.sounds, s.reloader.stale = pbx.LocalSounds{}, s.managed.Stale
+	return s.managed.Access, nil
+}
+
+func (s *server) serve(ctx context.Context) error {
+	// Intake stops with ctx. The links to Asterisk outlast it, for the drain.
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	linked, unlink := context.WithCancel(context.WithoutCancel(ctx))
+	var intake, links sync.WaitGroup
+	defer links.Wait()
+	defer unlink()
+
+	if err := s.alarms.Resume(ctx); err != nil {
+		return s.drain(err)
+	}
+	withdraw, err := s.serveHTTP(linked, &links)
+	if err != nil {
+		return s.drain(err)
+	}
+	defer withdraw()
+
+	inbox := make(chan struct{}, 1)
+	links.Go(func() { stop(s.sw.Run(linked, s.hunter.SetReady)) })
+	links.Go(func() {
+		stop(s.manager.Run(linked, func() {
+			select {
+			case inbox <- struct{}{}:
+			default:
+			}
+		}))
+	})
+	if s.managed != nil {
+		intake.Go(func() { s.managed.Supervise(ctx, s.sw.Ready) })
+	}
+	intake.Go(func() { s.alarms.WatchRows(ctx) })
+	intake.Go(func() { s.alarms.WatchInbox(ctx, inbox) })
+	intake.Go(func() { s.watchSites(ctx) })
+	s.log.Info("serving", "http", s.listener.Addr(), "database", s.store, "sites", len(s.sites.Sites()))
+	if len(s.sites.Sites()) == 0 {
+		s.log.Warn(catalog.ErrNoSite.Error())
+	}
+
+	<-ctx.Done()
+	s.health.stopping.Store(true)
+	intake.Wait()
+	return s.drain(context.Cause(ctx))
+}
+
+func (s *server) drain(cause error) error {
+	patience := s.cfg.Drain
+	if errors.Is(cause, pbx.ErrReplaced) {
+		s.alarms.StandDown()
+	}
+	if s.sw.Ready() != nil {
+		patience = 0 // no call can finish
+	}
+	s.log.Info("stopping once the calls in progress are over", "at_most", patience)
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	s.alarms.Drain(ctx)
+
+	ctx, cancel = context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	if left, err := s.store.ActiveAlarms(ctx); err == nil && len(left) > 0 {
+		s.log.Warn("alarms are still unconfirmed; they ring again when Tocsin starts", "count", len(left))
+	}
+	if errors.Is(cause, context.Canceled) {
+		return nil
+	}
+	return cause
+}

@@ -1,0 +1,63 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"time"
+)
+
+// The kinds of Fault.
+const (
+	FaultUnanswered  = "unanswered"  // an alarm ran out of time
+	FaultUnreachable = "unreachable" // no phone of a group could be rung
+	FaultRejected    = "rejected"    // a request could not be acted on
+	FaultSpeech      = "speech"      // an alarm's text could not be spoken
+)
+
+// A Fault is something that a person must look into. It stays open until cleared.
+type Fault struct {
+	ID       int64     `json:"id"`
+	Site     string    `json:"site"` // empty if it could not be told
+	Kind     string    `json:"kind"`
+	Subject  string    `json:"subject"`
+	Message  string    `json:"message"`
+	Times    int64     `json:"times"`
+	RaisedAt time.Time `json:"raised_at"`
+	SeenAt   time.Time `json:"seen_at"`
+}
+
+const faultColumns = "site, kind, subject, message, times, raised_at, seen_at"
+
+// RaiseFault opens a fault, or counts one more of an open fault with the same
+// site, kind and subject.
+func (q Queries) RaiseFault(ctx context.Context, f Fault) error {
+	now, subject, message := stamp(time.Now()), Clip(f.Subject, 190), Clip(f.Message, 2000)
+	id, err := one(ctx, q, itself[int64], "SELECT id FROM fault WHERE cleared_at IS NULL AND kind = ? AND subject = ? AND site = ?",
+		f.Kind, subject, f.Site)
+	switch {
+	case errors.Is(err, ErrNotFound):
+		return q.insert(ctx, "fault", faultColumns, []any{f.Site, f.Kind, subject, message, 1, now, now})
+	case err != nil:
+		return err
+	}
+	return q.exec(ctx, "UPDATE fault SET times = times + 1, message = ?, seen_at = ? WHERE id = ?", message, now, id)
+}
+
+// OpenFaults lists the faults not yet cleared, oldest first.
+func (q Queries) OpenFaults(ctx context.Context) ([]Fault, error) {
+	return list(ctx, q, func(f *Fault) []any {
+		return []any{&f.ID, &f.Site, &f.Kind, &f.Subject, &f.Message, &f.Times, timeInto{&f.RaisedAt}, timeInto{&f.SeenAt}}
+	}, "SELECT id, "+faultColumns+" FROM fault WHERE cleared_at IS NULL ORDER BY id")
+}
+
+// ClearFault closes an open fault.
+func (q Queries) ClearFault(ctx context.Context, id int64) error {
+	result, err := q.conn.ExecContext(ctx, "UPDATE fault SET cleared_at = ? WHERE id = ? AND cleared_at IS NULL", stamp(time.Now()), id)
+	if err != nil {
+		return err
+	}
+	if cleared, err := result.RowsAffected(); err != nil || cleared > 0 {
+		return err
+	}
+	return ErrNotFound
+}
