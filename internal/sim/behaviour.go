@@ -1,0 +1,112 @@
+package sim
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/emiago/sipgo/sip"
+)
+
+// A Behaviour is what a simulated person does with a call.
+type Behaviour string
+
+// The behaviours. Those that answer stay on until the far end hangs up.
+const (
+	Confirm   Behaviour = "confirm"   // answers, listens to the first words and presses 1
+	Pass      Behaviour = "pass"      // the same, but presses 2
+	Voicemail Behaviour = "voicemail" // answers and presses nothing
+	Busy      Behaviour = "busy"      // 486
+	Refuse    Behaviour = "refuse"    // 603
+	Ignore    Behaviour = "ignore"    // lets it ring
+)
+
+const (
+	// A listener acts at the first speechPause, or after patience of speech.
+	speechPause = 600 * time.Millisecond
+	patience    = 4 * time.Second
+)
+
+// ParseBehaviour returns the behaviour of that name.
+func ParseBehaviour(name string) (Behaviour, error) {
+	if b := Behaviour(name); slices.Contains([]Behaviour{Confirm, Pass, Voicemail, Busy, Refuse, Ignore}, b) {
+		return b, nil
+	}
+	return "", fmt.Errorf("%q is not a behaviour: use confirm, pass, voicemail, busy, refuse or ignore", name)
+}
+
+// Act plays the behaviour out on a ringing call and returns when the call has
+// ended, hanging up if ctx ends first. All but Busy let it ring for answerAfter.
+// Each step is told to narrate, which may be nil, in a phrase such as "picks up".
+func (b Behaviour) Act(ctx context.Context, c *Call, answerAfter time.Duration, narrate func(string)) {
+	if narrate == nil {
+		narrate = func(string) {}
+	}
+	defer context.AfterFunc(ctx, func() { c.release() })()
+	if err := b.act(c, answerAfter, narrate); err != nil {
+		narrate("gives up: " + err.Error())
+		c.release()
+	}
+	<-c.Done()
+}
+
+func (b Behaviour) act(c *Call, answerAfter time.Duration, narrate func(string)) error {
+	if _, err := ParseBehaviour(string(b)); err != nil {
+		return err
+	}
+	switch {
+	case b == Busy:
+		narrate("is busy")
+		return c.Reject(sip.StatusBusyHere)
+	case b == Ignore:
+		narrate("lets it ring")
+		return nil
+	case !elapses(answerAfter, c.Done()):
+		narrate("stops ringing")
+		return nil
+	case b == Refuse:
+		narrate("refuses the call")
+		return c.Reject(sip.StatusGlobalDecline)
+	}
+	if err := c.Answer(); err != nil {
+		return err
+	}
+	if b == Voicemail {
+		narrate("goes to voicemail")
+		return nil
+	}
+	narrate("picks up")
+	speech, err := c.hearSpeech()
+	if err != nil {
+		narrate("is cut off")
+		return nil
+	}
+	narrate(fmt.Sprintf("hears %.1f s of speech", speech.Seconds()))
+	key := "1"
+	if b == Pass {
+		key = "2"
+	}
+	narrate("presses " + key)
+	return c.Press(key)
+}
+
+// hearSpeech waits out the first stretch of speech and returns its length.
+func (c *Call) hearSpeech() (time.Duration, error) {
+	first, err := c.FirstSound(c.ctx)
+	if err != nil {
+		return 0, err
+	}
+	for {
+		c.ear.mu.Lock()
+		last := c.ear.lastSound
+		c.ear.mu.Unlock()
+		remaining := min(speechPause-time.Since(last), patience-time.Since(first))
+		if remaining <= 0 {
+			return last.Sub(first) + frameTime, nil
+		}
+		if !elapses(remaining, c.Done()) {
+			return 0, errEnded
+		}
+	}
+}
