@@ -15,9 +15,10 @@ setup-tests:
 demo: setup build
 	bin/tocsin demo
 
-# The race detector needs cgo, though Tocsin does not.
+# The race detector needs cgo, though Tocsin does not. No cached results: they
+# know nothing of Asterisk, or of the binary that the scenarios build.
 test: setup-tests
-	CGO_ENABLED=1 go test -race ./...
+	CGO_ENABLED=1 go test -race -count=1 ./...
 
 bench: setup-tests build
 	bin/tocsin bench

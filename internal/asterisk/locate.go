@@ -86,7 +86,7 @@ func inspect(ctx context.Context, root string) (*Installation, error) {
 		i.env = []string{"LD_LIBRARY_PATH=" + filepath.Join(prefix, "lib")}
 	}
 
-	said, err := i.command(ctx, "-V").CombinedOutput()
+	said, err := i.Command(ctx, "-V").CombinedOutput()
 	if err != nil {
 		return nil, fmt.Errorf("%s does not run: %w: %.200s", program, err, said)
 	}
@@ -116,7 +116,8 @@ func firstMatch(dir string, patterns ...string) string {
 	return ""
 }
 
-func (i *Installation) command(ctx context.Context, args ...string) *exec.Cmd {
+// Command runs Asterisk with args.
+func (i *Installation) Command(ctx context.Context, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, i.argv[0], slices.Concat(i.argv[1:], args)...)
 	cmd.Env = append(os.Environ(), i.env...)
 	return cmd

@@ -78,7 +78,7 @@ func start(installation *Installation, dir string) (*process, error) {
 	defer log.Close()
 
 	// In a session of its own, it outlives Tocsin and misses the terminal's Ctrl-C.
-	cmd := installation.command(context.Background(), "-f", "-n", "-C", filepath.Join(dir, "etc", "asterisk.conf"))
+	cmd := installation.Command(context.Background(), "-f", "-n", "-C", filepath.Join(dir, "etc", "asterisk.conf"))
 	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, log, log
 	cmd.ExtraFiles = []*os.File{lock}
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}

@@ -80,7 +80,7 @@ func logins(s *site.Site) map[string]bool {
 
 // Remove takes a site out of service, unless one of its alarms is ringing.
 func (c *Catalog) Remove(ctx context.Context, id string) error {
-	return c.store.Write(ctx, func(q store.Queries) error {
+	err := c.store.Write(ctx, func(q store.Queries) error {
 		ringing, err := q.Alarms(ctx, store.AlarmFilter{Site: id, State: store.Ringing, Limit: 1})
 		if err != nil {
 			return err
@@ -90,4 +90,8 @@ func (c *Catalog) Remove(ctx context.Context, id string) error {
 		}
 		return q.RemoveSite(ctx, id)
 	})
+	if err != nil {
+		return err
+	}
+	return c.Refresh(ctx)
 }

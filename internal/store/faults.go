@@ -50,14 +50,12 @@ func (q Queries) OpenFaults(ctx context.Context) ([]Fault, error) {
 	}, "SELECT id, "+faultColumns+" FROM fault WHERE cleared_at IS NULL ORDER BY id")
 }
 
-// ClearFault closes an open fault.
-func (q Queries) ClearFault(ctx context.Context, id int64) error {
-	result, err := q.conn.ExecContext(ctx, "UPDATE fault SET cleared_at = ? WHERE id = ? AND cleared_at IS NULL", stamp(time.Now()), id)
-	if err != nil {
-		return err
+// ClearFaults closes faults.
+func (q Queries) ClearFaults(ctx context.Context, ids []int64) error {
+	for _, id := range ids {
+		if err := q.exec(ctx, "UPDATE fault SET cleared_at = ? WHERE id = ? AND cleared_at IS NULL", stamp(time.Now()), id); err != nil {
+			return err
+		}
 	}
-	if cleared, err := result.RowsAffected(); err != nil || cleared > 0 {
-		return err
-	}
-	return ErrNotFound
+	return nil
 }

@@ -1,0 +1,59 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"tocsin/internal/bench"
+	"tocsin/internal/config"
+)
+
+func (a *app) benchCommand() *cobra.Command {
+	var options bench.Options
+	cmd := &cobra.Command{
+		Use:   "bench",
+		Short: "Measure Tocsin beside bare MariaDB and Asterisk, on copies of its own",
+		Args:  cobra.NoArgs,
+		RunE: a.withConfig(func(ctx context.Context, cfg *config.Config, _ []string) error {
+			if options.Samples < 1 || options.Idle < time.Second {
+				return errors.New("--samples must be at least 1, and --idle at least 1s")
+			}
+			options.Root = cfg.Asterisk.Root
+			fmt.Fprintf(os.Stderr, "measuring for about %v\n", time.Duration(options.Samples+5)*time.Second+options.Idle)
+			report, err := bench.Run(ctx, options)
+			if err != nil {
+				return err
+			}
+			return show(a, report, func() { printBench(report) })
+		}),
+	}
+	cmd.Flags().IntVar(&options.Samples, "samples", 40, "alarms to time")
+	cmd.Flags().DurationVar(&options.Idle, "idle", 10*time.Second, "how long to watch the idle server")
+	return cmd
+}
+
+func printBench(report bench.Report) {
+	optional := func(format string, value float64) string {
+		if value == 0 {
+			return ""
+		}
+		return fmt.Sprintf(format, value)
+	}
+	var rows [][]string
+	for _, f := range report.Figures {
+		verdict := ""
+		if !f.Met {
+			verdict = ": MISSED"
+		} else if f.Target != "" {
+			verdict = ": met"
+		}
+		rows = append(rows, []string{f.Name, fmt.Sprintf("%.1f %s", f.Value, f.Unit), optional("%.1f ms", f.P95), optional("%.1f", f.Ratio), f.Target + verdict})
+	}
+	fmt.Printf("Asterisk %s; times are medians of %d\n", report.Asterisk, report.Samples)
+	printTable("FIGURE VALUE P95 RATIO TARGET", rows)
+}

@@ -1,0 +1,108 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"tocsin/internal/site"
+	"tocsin/rules"
+)
+
+type routeResult struct {
+	rules.Explanation
+	At     time.Time `json:"at"`
+	Phones []string  `json:"phones"`
+}
+
+func (a *app) routeCommand() *cobra.Command {
+	var at, origin, alarmType, file string
+	explain := func(s *site.Site) error {
+		moment, err := parseMoment(at, s.Location)
+		if err != nil {
+			return err
+		}
+		result := routeResult{Explanation: s.Plan.Explain(moment, origin, alarmType), At: moment.In(s.Location)}
+		group, _ := s.Plan.Group(result.Group)
+		result.Phones = append([]string{}, group.Phones...)
+		return show(a, result, func() { printRoute(result, group) })
+	}
+	stored := a.withStore(func(_ context.Context, in installation, _ []string) error {
+		s, err := a.pickSite(in)
+		if err != nil {
+			return err
+		}
+		return explain(s)
+	})
+	cmd := &cobra.Command{
+		Use:     "route",
+		Short:   "Say who would be rung, by which rule, and why the earlier rules lose",
+		Example: "  tocsin route --at 2027-01-15T21:00 --origin 101 --type fire",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if file == "" {
+				return stored(cmd, args)
+			}
+			s, _, err := site.Load(file)
+			if err != nil {
+				return err
+			}
+			return explain(s)
+		},
+	}
+	cmd.Flags().StringVar(&at, "at", "", "the `moment`, in site time unless it has an offset (default now)")
+	cmd.Flags().StringVar(&origin, "origin", "", "the room or device")
+	cmd.Flags().StringVar(&alarmType, "type", "", "the alarm's type")
+	cmd.Flags().StringVar(&file, "file", "", "try this site `file` instead of the stored site")
+	return a.siteFlag(cmd)
+}
+
+func parseMoment(text string, zone *time.Location) (time.Time, error) {
+	if text == "" {
+		return time.Now(), nil
+	}
+	iso := strings.Replace(strings.TrimSpace(text), " ", "T", 1)
+	for _, layout := range []string{"2006-01-02T15:04", "2006-01-02T15:04:05"} {
+		for _, offset := range []string{"Z07:00", "Z0700", "Z07"} {
+			if moment, err := time.Parse(layout+offset, iso); err == nil {
+				return moment, nil
+			}
+		}
+		if wall, err := time.Parse(layout, iso); err == nil {
+			moment, _ := time.ParseInLocation(layout, iso, zone)
+			if moment.Format(layout) != wall.Format(layout) {
+				return time.Time{}, fmt.Errorf("--at %s does not exist in %s: the clocks go forward over it", text, zone)
+			}
+			return moment, nil
+		}
+	}
+	return time.Time{}, fmt.Errorf("--at %q is not a date and time such as 2027-01-15T21:00 or 2027-01-15T21:00+01:00", text)
+}
+
+func printRoute(r routeResult, group rules.Group) {
+	fmt.Print(r.At.Format("Monday 2 January 2006, 15:04 MST"))
+	if r.Holiday != "" {
+		fmt.Printf(" (holiday: %s)", r.Holiday)
+	}
+	fmt.Println()
+	for _, skip := range r.Skipped {
+		fmt.Printf("  rule %d does not match: %s\n", skip.Rule, skip.Reason)
+	}
+	if r.Rule > 0 {
+		fmt.Printf("  rule %d matches\n", r.Rule)
+	} else {
+		fmt.Println("  no rule matches, so default_group applies")
+	}
+	if len(r.Phones) == 0 {
+		fmt.Printf("%s: the alarm is only logged\n", r.Group)
+		return
+	}
+	fmt.Printf("%s: %s (%s, %v each)", r.Group, strings.Join(r.Phones, ", "), group.Mode, group.Ring)
+	if group.EscalateTo != "" {
+		fmt.Printf(", then %s after round %d", group.EscalateTo, group.EscalateAfter)
+	}
+	fmt.Println()
+}

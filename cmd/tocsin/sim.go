@@ -1,0 +1,98 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"tocsin/internal/sim"
+)
+
+const behaviourHelp = "A behaviour is confirm, pass, voicemail, busy, refuse or ignore."
+
+// simFlags is what both kinds of simulator take.
+type simFlags struct {
+	listen, dtmf, behaviour string
+	answerAfter             time.Duration
+}
+
+func (f *simFlags) register(cmd *cobra.Command, listen string) *cobra.Command {
+	cmd.Flags().StringVar(&f.listen, "listen", listen, "its SIP `address`")
+	cmd.Flags().StringVar(&f.dtmf, "dtmf", string(sim.RFC4733), "how keys are sent: rfc4733, inband or info")
+	cmd.Flags().StringVar(&f.behaviour, "behaviour", string(sim.Confirm), "what a phone does when rung")
+	cmd.Flags().DurationVar(&f.answerAfter, "answer-after", time.Second, "how long it rings first")
+	return cmd
+}
+
+func (f *simFlags) start(phones []string) (*sim.Agent, sim.Cast, error) {
+	cast := sim.Cast{Behaviours: map[string]sim.Behaviour{}, AnswerAfter: f.answerAfter}
+	var err error
+	if cast.Others, err = sim.ParseBehaviour(f.behaviour); err != nil {
+		return nil, cast, err
+	}
+	for _, phone := range phones {
+		number, behaviour, ok := strings.Cut(phone, "=")
+		if !ok {
+			return nil, cast, fmt.Errorf("%q is not NUMBER=BEHAVIOUR", phone)
+		}
+		if cast.Behaviours[number], err = sim.ParseBehaviour(behaviour); err != nil {
+			return nil, cast, err
+		}
+	}
+	agent, err := sim.Listen(sim.Options{Listen: f.listen, DTMF: sim.DTMFMode(f.dtmf)})
+	return agent, cast, err
+}
+
+func (a *app) simCommand() *cobra.Command {
+	return family("sim", "Simulate phones, to try a site without any", a.simPBXCommand(), a.simPhoneCommand())
+}
+
+func (a *app) simPBXCommand() *cobra.Command {
+	var flags simFlags
+	return flags.register(&cobra.Command{
+		Use:     "pbx [NUMBER=BEHAVIOUR]...",
+		Short:   "Stand in for a trunk and every phone behind it",
+		Long:    "Stand in for a trunk and every phone behind it.\n" + behaviourHelp,
+		Example: "  tocsin sim pbx 160=busy 161=voicemail",
+		RunE: func(cmd *cobra.Command, args []string) error {
+			agent, cast, err := flags.start(args)
+			if err != nil {
+				return err
+			}
+			defer agent.Close()
+			tell := a.narrator()
+			tell("pbx", "listening on "+agent.Addr())
+			agent.Serve(cmd.Context(), cast, func(number, what string) { tell("phone "+number, what) })
+			return nil
+		},
+	}, "127.0.0.1:5070")
+}
+
+func (a *app) simPhoneCommand() *cobra.Command {
+	var flags simFlags
+	var registrar string
+	cmd := flags.register(&cobra.Command{
+		Use:   "phone USER SECRET",
+		Short: "Stand in for a SIP phone that registers",
+		Long:  "Stand in for a SIP phone that registers.\n" + behaviourHelp,
+		Args:  cobra.ExactArgs(2),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			agent, cast, err := flags.start(nil)
+			if err != nil {
+				return err
+			}
+			defer agent.Close()
+			if err := agent.Register(cmd.Context(), registrar, args[0], args[1]); err != nil {
+				return err
+			}
+			tell := a.narrator()
+			tell(args[0], "registered at "+registrar)
+			agent.Serve(cmd.Context(), cast, tell)
+			return nil
+		},
+	}, "127.0.0.1:0")
+	cmd.Flags().StringVar(&registrar, "server", "127.0.0.1:5060", "Asterisk's SIP `address`")
+	return cmd
+}
