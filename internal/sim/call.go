@@ -63,6 +63,7 @@ func (c *Call) Ended() time.Time {
 }
 
 // EndReason is the Reason header, if any, of the far end's CANCEL or BYE.
+// Several are joined with commas.
 func (c *Call) EndReason() string {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -128,7 +129,7 @@ func (c *Call) onRequest(tx *serverTransaction) {
 		if !c.answered && c.incoming != nil {
 			c.incoming.respond(sip.StatusRequestTerminated)
 		}
-		c.end(header(tx.request, "Reason"))
+		c.end(reasons(tx.request))
 		tx.respond(sip.StatusOK)
 	case method == sip.INVITE, method == sip.UPDATE && len(tx.request.Body()) > 0:
 		if !c.answered {
@@ -146,10 +147,11 @@ func (c *Call) onRequest(tx *serverTransaction) {
 }
 
 // probe ends a call that the far end has forgotten, as after a crash. The
-// audio cannot tell: Asterisk sends none when it has nothing to play.
+// audio cannot tell: Asterisk sends none when it has nothing to play. Nor can
+// OPTIONS, which Asterisk 16 leaves unanswered inside a call.
 func (c *Call) probe() {
 	c.mu.Lock()
-	tx := c.send(c.dialog.next(sip.OPTIONS))
+	tx := c.send(c.dialog.next(sip.UPDATE, c.dialog.contact()))
 	c.mu.Unlock()
 	if res, err := c.agent.outcome(c.ctx, tx); err != nil || disowns(res) {
 		c.release()

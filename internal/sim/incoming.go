@@ -102,7 +102,7 @@ func (c *Call) onCancel(cancel *sip.Request) {
 	defer c.mu.Unlock()
 	if c.checkRinging() == nil {
 		c.incoming.respond(sip.StatusRequestTerminated)
-		c.end(header(cancel, "Reason"))
+		c.end(reasons(cancel))
 	}
 }
 

@@ -125,6 +125,15 @@ func header(msg sip.Message, name string) string {
 	return ""
 }
 
+// reasons joins a request's Reason headers: Asterisk may send a SIP and a Q.850 one.
+func reasons(req *sip.Request) string {
+	var values []string
+	for _, h := range req.GetHeaders("Reason") {
+		values = append(values, h.Value())
+	}
+	return strings.Join(values, ", ")
+}
+
 func tag(params sip.HeaderParams) string { return params.GetOr("tag", "") }
 
 // userEscapes corrects the escaping of a URL path for the user part of a SIP URI.

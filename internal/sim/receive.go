@@ -53,7 +53,7 @@ func addressable(msg sip.Message) bool {
 // begin opens a transaction for req. It returns nil for a repeat, which it
 // answers as before, and for a request to ignore.
 func (a *Agent) begin(req *sip.Request, peer netip.AddrPort) *serverTransaction {
-	if req.Method == sip.OPTIONS && a.options.Deaf && tag(req.To().Params) == "" {
+	if req.Method == sip.OPTIONS && a.options.Deaf {
 		return nil
 	}
 	a.mu.Lock()
