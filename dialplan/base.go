@@ -45,16 +45,18 @@ func Base(h Host) (Files, error) {
 			set("dateformat", "%F %T.%3q").set("queue_log", "no").
 			section("logfiles").set("console", "notice,warning,error"),
 		"cdr.conf": general().set("enable", "no"), // Tocsin writes its own
+		"indications.conf": general().set("country", "cept").
+			section("cept").set("description", "European tones").set("ringcadence", "1000,4000").
+			set("ring", "425/1000,0/4000").set("busy", "425/500,0/500").set("congestion", "425/250,0/250"),
 
 		// Asterisk complains when these are missing.
-		"acl.conf":         newConf(),
-		"ccss.conf":        general(),
-		"cel.conf":         general(),
-		"features.conf":    general(),
-		"indications.conf": general(),
-		"pjproject.conf":   newConf(),
-		"stasis.conf":      newConf(),
-		"udptl.conf":       general(),
+		"acl.conf":       newConf(),
+		"ccss.conf":      general(),
+		"cel.conf":       general(),
+		"features.conf":  general(),
+		"pjproject.conf": newConf(),
+		"stasis.conf":    newConf(),
+		"udptl.conf":     general(),
 	})
 }
 

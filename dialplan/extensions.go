@@ -30,7 +30,6 @@ const ProbeContext = "tocsin-probe"
 
 const (
 	alarmContext = "recibe_alarma_cc"
-	siteVariable = "SITIO"
 	fieldBytes   = 250 // DBGet returns at most 255 in Asterisk 16
 )
 
@@ -60,7 +59,7 @@ func inboxSteps() []string {
 		steps = append(steps, fmt.Sprintf("Set(DB(%s/${TOCSIN_KEY}/%s)=[${%s:%d:%d}])", InboxData, field, variable, offset, fieldBytes))
 	}
 	keep(FieldAction, "TOCSIN_ACTION", 0)
-	keep(FieldSite, siteVariable, 0)
+	keep(FieldSite, "SITIO", 0)
 	keep(FieldID, "ID_ALARMA", 0)
 	keep(FieldOrigin, "HABITACION", 0)
 	keep(FieldType, "TIPO", 0)

@@ -13,15 +13,17 @@ func ariUser(login Login) *conf {
 func managerUsers(setup Setup) *conf {
 	c := newConf()
 	managerUser(c, setup.AMI).
-		set("read", "user").
+		set("read", "user,system").
 		set("write", "user,system,reporting").
-		set("eventfilter", "UserEvent: "+InboxEvent)
+		set("eventfilter", "UserEvent: "+InboxEvent).
+		set("eventfilter", "Event: FullyBooted")
+	// setvar could name each user's site, but in Asterisk 16 it discards the
+	// variables of Originate, and crashes the first login after a reload.
 	for _, site := range setup.Sites {
 		managerUser(c, site.NurseCall).
 			set("read", "user").
 			set("write", "originate").
-			set("setvar", siteVariable+"="+site.ID).
-			set("eventfilter", "[[:cntrl:]]Site: "+site.ID+"[[:cntrl:]]")
+			set("eventfilter", "[[:cntrl:]]Site: ("+site.ID+")?[[:cntrl:]]")
 	}
 	return c
 }

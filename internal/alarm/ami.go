@@ -50,7 +50,10 @@ func (s *Service) announce(u Update) {
 func (s *Service) announceReceipt(t *ticket) {
 	switch {
 	case t.Rejected != "":
-		refused := store.Alarm{Site: t.Site, ID: store.Clip(oneLine(t.ID), maxID), Origin: t.Origin, Type: t.Type, State: "rejected"}
+		refused := store.Alarm{Site: t.Site, State: "rejected"}
+		if t.Site != "" { // otherwise every site's software gets the event
+			refused.ID, refused.Origin, refused.Type = store.Clip(oneLine(t.ID), maxID), t.Origin, t.Type
+		}
 		s.sendUserEvent(refused, "rejected", ami.Field{Key: "Reason", Value: store.Clip(t.Rejected, 250)})
 	case t.Duplicate:
 		s.sendUserEvent(t.Alarm, "duplicate")

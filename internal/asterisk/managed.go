@@ -133,13 +133,16 @@ func (m *Managed) start() error {
 	return nil
 }
 
-// Supervise restarts Asterisk whenever it dies, or has not been ready for 30 s,
+// Supervise restarts Asterisk whenever it dies, or stops answering,
 // until ctx ends. It leaves Asterisk running.
 func (m *Managed) Supervise(ctx context.Context, ready func() error) {
-	const checkInterval, hungAfter, restartGap = 5 * time.Second, 30 * time.Second, time.Second
+	const (
+		checkInterval, restartGap = 2 * time.Second, time.Second
+		timeToBoot, timeToRecover = time.Minute, 10 * time.Second
+	)
 	check := time.NewTicker(checkInterval)
 	defer check.Stop()
-	lastReady, lastRestart := time.Now(), time.Time{}
+	readyBy, lastRestart := time.Now().Add(timeToBoot), time.Time{}
 	for {
 		select {
 		case <-ctx.Done():
@@ -149,8 +152,8 @@ func (m *Managed) Supervise(ctx context.Context, ready func() error) {
 				m.log.Warn("could not rotate Asterisk's log", "error", err)
 			}
 			if reason := ready(); reason == nil {
-				lastReady = time.Now()
-			} else if time.Since(lastReady) > hungAfter {
+				readyBy = time.Now().Add(timeToRecover)
+			} else if time.Now().After(readyBy) {
 				m.log.Error("Asterisk does not answer; stopping it", "error", reason)
 				m.process.stop()
 			}
@@ -164,7 +167,7 @@ func (m *Managed) Supervise(ctx context.Context, ready func() error) {
 			if err := m.start(); err != nil {
 				m.log.Error("could not start Asterisk", "error", err)
 			}
-			lastReady, lastRestart = time.Now(), time.Now()
+			readyBy, lastRestart = time.Now().Add(timeToBoot), time.Now()
 		}
 	}
 }

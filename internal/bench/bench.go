@@ -77,7 +77,11 @@ func Run(ctx context.Context, o Options) (Report, error) {
 	if err != nil {
 		return Report{}, err
 	}
-	cfg, err := testbed.WriteConfig(dir, url, fmt.Sprintf("asterisk: {root: %q}", o.Root))
+	installation, err := asterisk.Locate(ctx, o.Root)
+	if err != nil {
+		return Report{}, err
+	}
+	cfg, err := testbed.WriteConfig(dir, url, fmt.Sprintf("asterisk: {root: %q}", installation.Root))
 	if err != nil {
 		return Report{}, err
 	}
@@ -98,10 +102,7 @@ func Run(ctx context.Context, o Options) (Report, error) {
 	}
 	defer t.db.Close()
 
-	report := Report{Samples: o.Samples}
-	if report.Asterisk, err = t.ari.Version(ctx); err != nil {
-		return Report{}, err
-	}
+	report := Report{Samples: o.Samples, Asterisk: installation.Version}
 	if report.Figures, err = t.latency(ctx, o.Samples); err != nil {
 		return Report{}, err
 	}

@@ -125,9 +125,9 @@ func ringOutcome(err error) store.Outcome {
 		return store.Lost
 	}
 	switch ended.Cause {
-	case 17: // SIP 486, 600
+	case pbx.CauseBusy:
 		return store.Busy
-	case 16, 19, 21: // SIP 480, which is also "do not disturb", 403 and 603
+	case pbx.CauseNormal, pbx.CauseNoAnswer, pbx.CauseRejected:
 		return store.Refused
 	}
 	return store.Unreachable

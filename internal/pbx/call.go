@@ -19,6 +19,14 @@ const channelLost = "ChannelLost"
 // ErrLost means that the call ended while Tocsin and Asterisk were apart.
 var ErrLost = errors.New("the call was lost")
 
+// Q.850 causes, and the SIP responses that Asterisk turns into them.
+const (
+	CauseNormal   = 16
+	CauseBusy     = 17 // 486, 600
+	CauseNoAnswer = 19 // 480, which phones also send for "do not disturb"
+	CauseRejected = 21 // 403, 603
+)
+
 // An Ended is a call that the far end, or Asterisk, refused or hung up.
 type Ended struct {
 	Cause int // Q.850; 0 if unknown
@@ -39,9 +47,9 @@ type Call struct {
 	events *mailbox.Box[ari.Event]
 	placed atomic.Bool // Asterisk should have the channel
 
-	ended     error
-	rang      bool
-	playbacks int
+	ended      error
+	rang, busy bool
+	playbacks  int
 }
 
 // NewCall reserves channelID, so that no event is missed once it is dialled.
@@ -94,7 +102,12 @@ func (c *Call) AwaitAnswer(ctx context.Context) error {
 		if err != nil || event.Type == ari.StasisStart {
 			return err
 		}
-		c.rang = c.rang || event.DialStatus == "RINGING" || event.DialStatus == "PROGRESS"
+		switch event.DialStatus {
+		case "RINGING", "PROGRESS":
+			c.rang = true
+		case "BUSY":
+			c.busy = true
+		}
 	}
 }
 
@@ -126,6 +139,9 @@ func (c *Call) next(ctx context.Context) (ari.Event, error) {
 	switch event.Type {
 	case ari.ChannelDestroyed:
 		c.ended = &Ended{event.Cause, event.CauseText}
+		if c.busy && event.Cause == 0 { // a Local channel loses the cause
+			c.ended = &Ended{CauseBusy, "User busy"}
+		}
 	case ari.StasisEnd:
 		c.ended = &Ended{Text: "hung up"}
 	case channelLost:

@@ -51,13 +51,13 @@ func (m *Manager) Run(ctx context.Context, onInbox func()) error {
 		defer m.client.Store(nil)
 		connected()
 
-		onInbox()
 		for {
 			event, err := client.Next()
 			if err != nil {
 				return err
 			}
-			if event.Get("UserEvent") == dialplan.InboxEvent {
+			// FullyBooted also follows every later login.
+			if event.Get("Event") == "FullyBooted" || event.Get("UserEvent") == dialplan.InboxEvent {
 				onInbox()
 			}
 		}
