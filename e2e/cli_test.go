@@ -63,7 +63,8 @@ func TestExampleFilesRingTheRightCarer(t *testing.T) {
 		"127.0.0.1:8112", web, "127.0.0.1:5060", w.cfg.Listen.SIP).Replace(example(t, "tocsin.yaml")))))(t)
 	w.start()
 	status := func(method, path string) int {
-		response := need(http.DefaultClient.Do(need(http.NewRequest(method, "http://"+web+path, nil))(t)))(t)
+		response, err := http.DefaultClient.Do(need(http.NewRequest(method, "http://"+web+path, nil))(t))
+		w.must(err)
 		defer response.Body.Close()
 		return response.StatusCode
 	}

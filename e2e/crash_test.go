@@ -126,7 +126,7 @@ func TestHuntOutlivesMariaDB(t *testing.T) {
 	database.Kill()
 	first.rejects(486)
 	w.rings("161").takes("Help")
-	w.expectRefusal([]string{"alarm", "raise", "--id", "refused"}, "not stored")
+	w.expectRefusal([]string{"alarm", "raise", "--id", "refused"}, "could not store")
 	w.expectRefusal([]string{"doctor"}, "start the database server")
 	w.eventually(func() error {
 		if (control.Client{DataDir: w.cfg.DataDir}).Ready(w.ctx()) == nil {

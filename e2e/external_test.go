@@ -47,7 +47,8 @@ func newExistingPBX(w *world) *existingPBX {
 		"pjsip.conf": fmt.Sprintf("[own]\ntype = endpoint\ncontext = from-internal\nallow = alaw\naors = own\n"+
 			"[own]\ntype = aor\ncontact = sip:%s\n[own]\ntype = identify\nendpoint = own\nmatch = %[1]s\n", w.pbx.Addr()),
 	} {
-		files[name] = files[name][:strings.Index(files[name], "#include")] + own
+		general, _, _ := strings.Cut(files[name], "#include")
+		files[name] = general + own
 	}
 	for _, dir := range host.Dirs() {
 		w.must(os.MkdirAll(dir, 0o700))

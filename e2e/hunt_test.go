@@ -272,3 +272,24 @@ func TestAGroupThatCannotBeRungIsAFault(t *testing.T) {
 		t.Error(story)
 	}
 }
+
+func TestAStormOfAlarmsLosesNone(t *testing.T) {
+	onBothDatabases(t, func(t *testing.T, s setting) {
+		const alarms, phones = 60, 12
+		var numbers, rows []string
+		for n := range phones {
+			numbers = append(numbers, strconv.Itoa(200+n))
+		}
+		for n := range alarms {
+			rows = append(rows, "('"+strconv.Itoa(n)+"', 'Help')")
+		}
+		w := runningWorld(t, s, oneGroup("phones: ["+strings.Join(numbers, ",")+"], confirm: answer"))
+		w.exec("INSERT INTO alarm_request (alarm_id, text) VALUES " + strings.Join(rows, ","))
+		for range alarms {
+			w.must(w.rings("").answers().Hangup())
+		}
+		w.expectRows("SELECT state, COUNT(*) FROM alarm_request GROUP BY state", "confirmed 60")
+		w.expectRows("SELECT event, COUNT(*) FROM queue_log GROUP BY event ORDER BY event", "COMPLETEAGENT 60", "CONNECT 60", "ENTERQUEUE 60")
+		w.expectNothingLeft()
+	})
+}

@@ -61,7 +61,7 @@ func accept(w http.ResponseWriter, r *http.Request, alarms *alarm.Service) {
 	}
 	receipts, err := alarms.Accept(r.Context(), alarm.FromCLI, request)
 	if err != nil {
-		http.Error(w, "the request is not stored: "+err.Error(), http.StatusServiceUnavailable)
+		http.Error(w, "could not store the request; it is safe to repeat with the same id: "+err.Error(), http.StatusServiceUnavailable)
 		return
 	}
 	_ = json.NewEncoder(w).Encode(receipts[0]) // the client reports a broken reply
