@@ -1,6 +1,8 @@
 GOLANGCI_VERSION := v2.15.0
 TOOLS := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/tocsin/golangci-lint-$(GOLANGCI_VERSION)
 
+export TOCSIN_SHARED ?= $(abspath $(wildcard ../shared))
+
 .PHONY: build setup setup-tests demo test bench lint
 
 build:

@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -15,17 +14,11 @@ import (
 	"tocsin/internal/asterisk"
 	"tocsin/internal/bench"
 	"tocsin/internal/config"
+	"tocsin/internal/reference"
 	"tocsin/internal/store"
 )
 
-// example reads one of the reference files, which are kept outside the repository.
-func example(t *testing.T, name string) string {
-	dir := filepath.Join("..", "..", "shared", "examples")
-	if _, err := os.Stat(dir); err != nil {
-		t.Skip("the reference files are not beside this checkout")
-	}
-	return string(need(os.ReadFile(filepath.Join(dir, name)))(t))
-}
+func example(t *testing.T, name string) string { return string(reference.Read(t, "examples/"+name)) }
 
 func TestResidenceExampleRoutesWithoutAServer(t *testing.T) {
 	t.Parallel()

@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	mathrand "math/rand/v2"
-	"net"
 	"net/netip"
 	"os"
 	"path/filepath"
@@ -97,34 +95,3 @@ func (a Access) ariAddress() string { return a.ARI.URL[min(len("http://"), len(a
 
 func home(cfg *config.Config) string       { return filepath.Join(cfg.DataDir, "asterisk") }
 func accessPath(cfg *config.Config) string { return filepath.Join(home(cfg), "access.json") }
-
-// FreeAddress finds a loopback port that is free for TCP and UDP. It lies below
-// the range that the kernel gives to outgoing connections, so that it is still
-// free when a crashed program wants it back.
-func FreeAddress() (string, error) {
-	const first, count = 21000, 11000
-	var err error
-	for range 100 {
-		address := fmt.Sprintf("127.0.0.1:%d", first+mathrand.IntN(count))
-		if err = errors.Join(Available("tcp", address), Available("udp", address)); err == nil {
-			return address, nil
-		}
-	}
-	return "", fmt.Errorf("no free loopback port: %w", err)
-}
-
-// Available returns nil if a "tcp" or "udp" address can be listened on.
-func Available(network, address string) error {
-	if network == "udp" {
-		socket, err := net.ListenPacket(network, address)
-		if err != nil {
-			return err
-		}
-		return socket.Close()
-	}
-	listener, err := net.Listen(network, address)
-	if err != nil {
-		return err
-	}
-	return listener.Close()
-}

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"tocsin/internal/reference"
 )
 
 func defaults(path, dataDir string) *Config {
@@ -34,13 +36,11 @@ func TestTheExampleHoldsTheDefaults(t *testing.T) {
 	}
 	got, err := Load("../../contrib/examples/tocsin.yaml")
 	check(t, got, err, defaults(dir+"/tocsin.yaml", dir+"/data"))
+}
 
-	// The installers' reference files lie beside the checkout, where there are any.
-	const reference = "../../../shared/examples/tocsin.yaml"
-	if _, err := os.Stat(reference); err == nil {
-		if c, err := Load(reference); err != nil || c.Listen.DC09 != "127.0.0.1:7700" {
-			t.Errorf("got %+v, %v", c, err)
-		}
+func TestTheReferenceFileLoads(t *testing.T) {
+	if c, err := Load(reference.Path(t, "examples/tocsin.yaml")); err != nil || c.Listen.DC09 != "127.0.0.1:7700" {
+		t.Errorf("got %+v, %v", c, err)
 	}
 }
 

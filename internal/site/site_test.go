@@ -3,7 +3,6 @@ package site_test
 import (
 	"bytes"
 	"fmt"
-	"os"
 	"reflect"
 	"regexp"
 	"slices"
@@ -15,6 +14,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
+	"tocsin/internal/reference"
 	"tocsin/internal/site"
 	"tocsin/rules"
 )
@@ -45,10 +45,8 @@ func TestExamplesLoadAndEveryRuleWins(t *testing.T) {
 			{"01-15 12:00", "garden", "bell", "East wing"}, {"01-15 12:00", "025", "bell", "West wing"},
 		},
 	}
-	// The installers' reference files lie beside the checkout, where there are any.
-	const reference = "../../../shared/examples/residence.yaml"
-	if _, err := os.Stat(reference); err == nil {
-		examples[reference] = []alarm{
+	if reference.Present() {
+		examples[reference.Path(t, "examples/residence.yaml")] = []alarm{
 			{"01-15 12:00", "300", "bell", "Auxiliares P1"}, {"01-15 21:00", "101", "fire", "Incendios noche"},
 			{"01-15 07:59", "101", "bell", "Noche"}, {"01-15 08:00", "101", "fire", "Incendios día"},
 			{"01-15 12:00", "101", "wandering", "Errantes"}, {"01-15 12:00", "240", "bell", "Auxiliares P2"},
