@@ -85,6 +85,32 @@ func (c *Client) Subscribe(ctx context.Context, app, channelID string) error {
 	return err
 }
 
+// Continue sends a channel from Stasis() back to the dialplan: to label in its
+// extension, or if that is empty to the next step.
+func (c *Client) Continue(ctx context.Context, channelID, label string) error {
+	query := url.Values{}
+	if label != "" {
+		query.Set("label", label)
+	}
+	_, err := c.do(ctx, http.MethodPost, channelPath(channelID)+"/continue", query, nil)
+	return unlessGone(err)
+}
+
+// Snoop makes the channel snoopID, in app, which carries what channelID says.
+// That channel need not be in Stasis().
+func (c *Client) Snoop(ctx context.Context, channelID, snoopID, app string) error {
+	_, err := c.do(ctx, http.MethodPost, channelPath(channelID)+"/snoop/"+url.PathEscape(snoopID), url.Values{"spy": {"in"}, "app": {app}}, nil)
+	return err
+}
+
+// ExternalMedia makes a channel, in app, that sends its audio as RTP to address.
+// format must have a static payload type, as "alaw" has.
+func (c *Client) ExternalMedia(ctx context.Context, channelID, app, address, format string) error {
+	_, err := c.do(ctx, http.MethodPost, "/channels/externalMedia",
+		url.Values{"channelId": {channelID}, "app": {app}, "external_host": {address}, "format": {format}}, nil)
+	return err
+}
+
 func channelPath(id string) string { return "/channels/" + url.PathEscape(id) }
 
 func unlessGone(err error) error {

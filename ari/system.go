@@ -1,6 +1,9 @@
 package ari
 
-import "context"
+import (
+	"context"
+	"net/url"
+)
 
 // Version returns Asterisk's version, such as "22.10.0".
 func (c *Client) Version(ctx context.Context) (string, error) {
@@ -32,13 +35,12 @@ func (c *Client) Endpoints(ctx context.Context) ([]Endpoint, error) {
 	return get[[]Endpoint](ctx, c, "/endpoints")
 }
 
-// A Bridge joins channels.
-type Bridge struct {
-	ID       string   `json:"id"`
-	Channels []string `json:"channels"`
-}
-
-// Bridges lists every live bridge, whoever made it.
-func (c *Client) Bridges(ctx context.Context) ([]Bridge, error) {
-	return get[[]Bridge](ctx, c, "/bridges")
+// ApplicationChannels lists the channels whose events go to app, which include
+// all that are in its Stasis().
+func (c *Client) ApplicationChannels(ctx context.Context, app string) ([]string, error) {
+	type application struct {
+		ChannelIDs []string `json:"channel_ids"`
+	}
+	reply, err := get[application](ctx, c, "/applications/"+url.PathEscape(app))
+	return reply.ChannelIDs, err
 }
