@@ -58,6 +58,7 @@ survey() {
 		[ -e /usr/include/stdlib.h ] || need libc6-dev "the C library's headers"
 		have ip || need iproute2 "iproute2 (ip)"
 		have unshare || need util-linux "util-linux (unshare)"
+		have multimon-ng || need multimon-ng multimon-ng
 		have text2wave || need festival "Festival (text2wave)"
 		[ -d /usr/share/festival/voices/italian/pc_diphone ] ||
 			need festvox-itapc16k "Festival's Italian voice, in /usr/share/festival/voices/italian/pc_diphone"

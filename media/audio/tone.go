@@ -3,20 +3,13 @@ package audio
 import (
 	"fmt"
 	"math"
-	"strings"
 	"time"
+
+	"tocsin/media/internal/keypad"
 )
 
 // toneLevel is the peak of a sine at -10 dBm0, a usual level for DTMF.
 const toneLevel = 7200
-
-// keypad lists the DTMF keys row by row.
-const keypad = "123A456B789C*0#D"
-
-var (
-	rowHz    = [...]float64{697, 770, 852, 941}
-	columnHz = [...]float64{1209, 1336, 1477, 1633}
-)
 
 // Tone returns d of the sum of sines at the given frequencies. Each is at
 // -10 dBm0, or lower when there are so many that their sum would clip.
@@ -35,9 +28,9 @@ func Tone(d time.Duration, hz ...float64) PCM {
 
 // DTMF returns d of the tone pair for a key: 0 to 9, *, # or A to D.
 func DTMF(key rune, d time.Duration) (PCM, error) {
-	i := strings.IndexRune(keypad, key)
-	if i < 0 {
+	low, high, ok := keypad.Tones(key)
+	if !ok {
 		return nil, fmt.Errorf("%q is not a DTMF key: use 0-9, *, # or A-D", key)
 	}
-	return Tone(d, rowHz[i/len(columnHz)], columnHz[i%len(columnHz)]), nil
+	return Tone(d, low, high), nil
 }
