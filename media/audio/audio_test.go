@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"tocsin/media/internal/keypad"
 )
 
 // amplitude measures the sine at hz in p.
@@ -50,7 +52,7 @@ func TestDTMFHoldsItsTwoTonesOnly(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, hz := range slices.Concat(rowHz[:], columnHz[:]) {
+		for _, hz := range keypad.Hz {
 			want := 0.0
 			if slices.Contains(pair, hz) {
 				want = toneLevel
