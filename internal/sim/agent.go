@@ -1,4 +1,5 @@
-// Package sim simulates SIP phones that ring, answer, listen and press keys.
+// Package sim simulates SIP phones that ring, answer, listen and press keys,
+// and the telecare terminals and alarm panels that dial in.
 // It speaks SIP over UDP and G.711 over RTP, straight to its peer: it follows
 // no proxy routes and looks up no names.
 package sim
@@ -64,8 +65,8 @@ type Agent struct {
 // Listen starts an agent.
 func Listen(options Options) (*Agent, error) {
 	options.DTMF = cmp.Or(options.DTMF, RFC4733)
-	if !slices.Contains([]DTMFMode{RFC4733, InBand, Info}, options.DTMF) {
-		return nil, fmt.Errorf("%q is not a DTMF mode: use %s, %s or %s", options.DTMF, RFC4733, InBand, Info)
+	if !slices.Contains([]DTMFMode{RFC4733, InBand, Info, Leaky, Both}, options.DTMF) {
+		return nil, fmt.Errorf("%q is not a DTMF mode: use rfc4733, inband, info, leaky or both", options.DTMF)
 	}
 	options.Accounts = maps.Clone(options.Accounts)
 	addr, err := parseAddress(cmp.Or(options.Listen, "127.0.0.1:0"))

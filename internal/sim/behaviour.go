@@ -28,6 +28,15 @@ const (
 	patience    = 4 * time.Second
 )
 
+// A narrator is told each step of a story. It may be nil.
+type narrator func(string)
+
+func (n narrator) say(step string) {
+	if n != nil {
+		n(step)
+	}
+}
+
 // ParseBehaviour returns the behaviour of that name.
 func ParseBehaviour(name string) (Behaviour, error) {
 	if b := Behaviour(name); slices.Contains([]Behaviour{Confirm, Pass, Voicemail, Busy, Refuse, Ignore}, b) {
@@ -40,54 +49,60 @@ func ParseBehaviour(name string) (Behaviour, error) {
 // ended, hanging up if ctx ends first. All but Busy let it ring for answerAfter.
 // Each step is told to narrate, which may be nil, in a phrase such as "picks up".
 func (b Behaviour) Act(ctx context.Context, c *Call, answerAfter time.Duration, narrate func(string)) {
-	if narrate == nil {
-		narrate = func(string) {}
-	}
+	b.play(ctx, c, Cast{AnswerAfter: answerAfter}, narrate)
+}
+
+// play is Act at the pace of a cast.
+func (b Behaviour) play(ctx context.Context, c *Call, cast Cast, narrate narrator) {
 	defer context.AfterFunc(ctx, func() { c.release() })()
-	if err := b.act(c, answerAfter, narrate); err != nil {
-		narrate("gives up: " + err.Error())
+	if err := b.act(c, cast.AnswerAfter, narrate); err != nil {
+		narrate.say("gives up: " + err.Error())
+		c.release()
+	}
+	if b == Confirm && cast.TalkFor > 0 && elapses(cast.TalkFor, c.Done()) {
+		narrate.say("hangs up")
 		c.release()
 	}
 	<-c.Done()
 }
 
-func (b Behaviour) act(c *Call, answerAfter time.Duration, narrate func(string)) error {
+func (b Behaviour) act(c *Call, answerAfter time.Duration, narrate narrator) error {
 	if _, err := ParseBehaviour(string(b)); err != nil {
 		return err
 	}
 	switch {
 	case b == Busy:
-		narrate("is busy")
+		narrate.say("is busy")
 		return c.Reject(sip.StatusBusyHere)
 	case b == Ignore:
-		narrate("lets it ring")
+		narrate.say("lets it ring")
 		return nil
 	case !elapses(answerAfter, c.Done()):
-		narrate("stops ringing")
+		narrate.say("stops ringing")
 		return nil
 	case b == Refuse:
-		narrate("refuses the call")
+		narrate.say("refuses the call")
 		return c.Reject(sip.StatusGlobalDecline)
 	}
 	if err := c.Answer(); err != nil {
 		return err
 	}
 	if b == Voicemail {
-		narrate("goes to voicemail")
+		narrate.say("goes to voicemail")
 		return nil
 	}
-	narrate("picks up")
+	narrate.say("picks up")
 	speech, err := c.hearSpeech()
 	if err != nil {
-		narrate("is cut off")
+		narrate.say("is cut off")
 		return nil
 	}
-	narrate(fmt.Sprintf("hears %.1f s of speech", speech.Seconds()))
+	narrate.say(fmt.Sprintf("hears %.1f s of speech", speech.Seconds()))
 	key := "1"
 	if b == Pass {
 		key = "2"
 	}
-	narrate("presses " + key)
+	narrate.say("presses " + key)
 	return c.Press(key)
 }
 

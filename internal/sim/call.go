@@ -31,6 +31,7 @@ type Call struct {
 	agent    *Agent
 	incoming *serverTransaction // nil for an outgoing call
 	ear      recording
+	signals  signals
 	ctx      context.Context // ends with the call
 	stop     context.CancelFunc
 
@@ -139,7 +140,10 @@ func (c *Call) onRequest(tx *serverTransaction) {
 		_ = c.accept(tx) // a refused change leaves the call as it was
 	case method == sip.UPDATE:
 		tx.respond(sip.StatusOK, c.dialog.contact())
-	case method == sip.OPTIONS, method == sip.INFO:
+	case method == sip.INFO:
+		c.signals.addInfo(tx.request)
+		tx.respond(sip.StatusOK)
+	case method == sip.OPTIONS:
 		tx.respond(sip.StatusOK)
 	default:
 		tx.respond(sip.StatusMethodNotAllowed, sip.NewHeader("Allow", allowedMethods))
@@ -173,7 +177,7 @@ func (c *Call) connect(at time.Time) {
 	c.answered = true
 	c.ear.begin(at)
 	s := c.stream
-	c.agent.spawn(func() { s.receive(&c.ear) })
+	c.agent.spawn(func() { s.receive(&c.ear, &c.signals) })
 	c.agent.spawn(func() { s.transmit(c.Done()) })
 	c.agent.spawn(func() {
 		for elapses(probeInterval, c.Done()) {
@@ -195,6 +199,7 @@ func (c *Call) end(reason string) {
 		c.stream.drain()
 	} else {
 		c.ear.finish()
+		c.signals.finish()
 		if c.stream != nil {
 			c.stream.close()
 		}

@@ -13,6 +13,9 @@ type Cast struct {
 	Behaviours  map[string]Behaviour // by number
 	Others      Behaviour
 	AnswerAfter time.Duration
+	// TalkFor is how long someone who has confirmed stays on before hanging up.
+	// With zero they wait for the far end.
+	TalkFor time.Duration
 }
 
 // Serve plays the cast on every incoming call until ctx ends. narrate is called
@@ -28,7 +31,7 @@ func (a *Agent) Serve(ctx context.Context, cast Cast, narrate func(number, what 
 		calls.Go(func() {
 			narrate(call.Number, fmt.Sprintf("rings, showing %q", call.CallerName))
 			behaviour := cmp.Or(cast.Behaviours[call.Number], cast.Others)
-			behaviour.Act(ctx, call, cast.AnswerAfter, func(what string) { narrate(call.Number, what) })
+			behaviour.play(ctx, call, cast, func(what string) { narrate(call.Number, what) })
 		})
 	}
 }

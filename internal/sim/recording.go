@@ -59,24 +59,29 @@ func (r *recording) finish() {
 	r.changed.notify()
 }
 
-func (r *recording) add(h rtp.Header, sound audio.PCM, arrived time.Time) {
+// add records a packet, unless it is a repeat or a straggler, and returns how
+// long the sender had broken off before it.
+func (r *recording) add(h rtp.Header, sound audio.PCM, arrived time.Time) (gap time.Duration, fresh bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	first := r.previousArrival.IsZero()
 	sameSource := !first && h.SSRC == r.previous.SSRC
 	if len(sound) == 0 || sameSource && r.previous.SequenceNumber-h.SequenceNumber < reorderWindow {
-		return
+		return 0, false
 	}
 	skipped := int(int32(h.Timestamp-r.previous.Timestamp)) - r.previousSamples
 	position := r.position(len(r.sound))
 	broken := !sameSource || h.Marker || skipped != 0
 	if broken {
-		gap := arrived.Sub(r.previousArrival)
+		gap = arrived.Sub(r.previousArrival)
 		if sameSource && skipped > 0 { // the sender knows best: the delay may have been ours
 			gap = min(gap, duration(skipped))
 		}
 		if gap >= shortestGap {
 			position = max(position, samples(arrived.Sub(r.start)))
+		}
+		if sameSource && skipped > 0 { // even if packets that were held up arrive together
+			gap = duration(skipped)
 		}
 	}
 	if position+len(sound) <= recordingLimit && arrived.Sub(r.start) <= duration(recordingLimit) {
@@ -93,6 +98,7 @@ func (r *recording) add(h rtp.Header, sound audio.PCM, arrived time.Time) {
 		r.lastSound = arrived
 	}
 	r.changed.notify()
+	return gap, true
 }
 
 // timeline lays the sound out from the answer, with silence in the gaps.

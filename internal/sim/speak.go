@@ -1,10 +1,10 @@
 package sim
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/emiago/sipgo/sip"
@@ -15,21 +15,20 @@ import (
 // A DTMFMode is a way of sending keys.
 type DTMFMode string
 
-// The DTMF modes. Only RFC4733 puts telephone-event in the SDP; like a real
-// phone, it falls back to tones if the far end leaves it out.
+// The DTMF modes. Like a real phone, one that offers telephone-event in its SDP
+// falls back to tones if the far end leaves it out.
 const (
 	RFC4733 DTMFMode = "rfc4733"
 	InBand  DTMFMode = "inband"
 	Info    DTMFMode = "info"
+	Leaky   DTMFMode = "leaky" // agrees to RFC 4733, then sends and heeds only tones
+	Both    DTMFMode = "both"  // sends each key as an event and as a tone at once
 )
 
-const (
-	// keyTime is how long a key is down, and then up.
-	keyTime   = 100 * time.Millisecond
-	keyFrames = int(keyTime / frameTime)
-	// eventKeys lists the keys in the order of their RFC 4733 codes.
-	eventKeys = "0123456789*#ABCD"
-)
+func (m DTMFMode) offersEvents() bool { return m == RFC4733 || m == Leaky || m == Both }
+
+// keyTime is how long a person holds a key down, and then waits.
+const keyTime = 100 * time.Millisecond
 
 // errCutShort is the end of a call in the middle of what was being sent.
 var errCutShort = fmt.Errorf("cut short: %w", errEnded)
@@ -40,19 +39,18 @@ func (c *Call) Play(pcm audio.PCM) error {
 	if err != nil {
 		return err
 	}
-	return c.emit(s, soundFrames(pcm))
+	_, err = c.emit(s, soundFrames(pcm))
+	return err
 }
 
 // Press sends keys at a person's pace, and returns when they have gone. The
 // far end may hang up as soon as the last key is down.
 func (c *Call) Press(keys string) error {
-	for _, key := range keys {
-		if _, err := audio.DTMF(key, 0); err != nil {
-			return err
-		}
+	if err := checkKeys(keys); err != nil {
+		return err
 	}
 	for i, key := range keys {
-		err := c.press(key)
+		err := c.SendKeys(string(key), keyTime, keyTime, Impairment{})
 		if last := i == len(keys)-1; err != nil && (!last || !errors.Is(err, errCutShort)) {
 			return fmt.Errorf("pressing %c: %w", key, err)
 		}
@@ -60,31 +58,52 @@ func (c *Call) Press(keys string) error {
 	return nil
 }
 
-func (c *Call) press(key rune) error {
-	s, err := c.connected()
-	if err != nil {
-		return err
-	}
-	if c.agent.options.DTMF == Info {
-		return c.signal(key)
-	}
-	frames := eventFrames(key)
-	if s.terms.Load().eventType == 0 {
-		tone, err := audio.DTMF(key, keyTime)
-		if err != nil {
-			return err
-		}
-		frames = soundFrames(tone)
-	}
-	return c.emit(s, append(frames, make([]frame, keyFrames)...))
+// SendKeys sends keys as a machine does, each for tone and followed by gap, and
+// returns when they have gone. Tones and events are exact to the sample.
+func (c *Call) SendKeys(keys string, tone, gap time.Duration, impairment Impairment) error {
+	_, err := c.sendKeys(keys, keying{tone: tone, gap: gap, line: impairment.line()})
+	return err
 }
 
-// signal sends a key as a SIP INFO request.
-func (c *Call) signal(key rune) error {
-	released := time.Now().Add(2 * keyTime)
+// sendKeys returns when the last packet that holds part of a key left.
+func (c *Call) sendKeys(keys string, k keying) (ended time.Time, err error) {
+	if err := cmp.Or(checkKeys(keys), k.check()); err != nil {
+		return ended, err
+	}
+	s, err := c.connected()
+	if err != nil {
+		return ended, err
+	}
+	mode := c.agent.options.DTMF
+	if mode == Info {
+		return c.signal(keys, k)
+	}
+	events := mode != Leaky && s.terms.Load().eventType != 0
+	return c.emit(s, k.frames(keys, events, !events || mode == Both))
+}
+
+// signal sends each key as a SIP INFO request, once the last has been answered.
+func (c *Call) signal(keys string, k keying) (ended time.Time, err error) {
+	due := time.Now()
+	for _, key := range keys {
+		if !k.drops(key) {
+			ended = time.Now()
+			if err := c.sendInfo(key, k.tone); err != nil {
+				return ended, err
+			}
+		}
+		due = due.Add(k.tone + k.gap)
+		if !elapses(time.Until(due), c.Done()) {
+			return ended, errCutShort
+		}
+	}
+	return ended, nil
+}
+
+func (c *Call) sendInfo(key rune, held time.Duration) error {
 	c.mu.Lock()
 	req := c.dialog.next(sip.INFO)
-	attach(req, "application/dtmf-relay", fmt.Appendf(nil, "Signal=%c\r\nDuration=%d\r\n", key, keyTime.Milliseconds()))
+	attach(req, relayType, fmt.Appendf(nil, "Signal=%c\r\nDuration=%d\r\n", key, held.Milliseconds()))
 	tx := c.send(req)
 	c.mu.Unlock()
 	res, err := c.agent.outcome(c.ctx, tx)
@@ -94,7 +113,6 @@ func (c *Call) signal(key rune) error {
 	case err != nil:
 		return err
 	}
-	elapses(time.Until(released), c.Done())
 	return refusal(res)
 }
 
@@ -110,18 +128,18 @@ func (c *Call) connected() (*stream, error) {
 	return c.stream, nil
 }
 
-func (c *Call) emit(s *stream, frames []frame) error {
+func (c *Call) emit(s *stream, frames []frame) (keysEnded time.Time, err error) {
 	b := &burst{frames: frames, sent: make(chan struct{})}
 	select {
 	case s.queue <- b:
 	case <-c.Done():
-		return errEnded
+		return keysEnded, errEnded
 	}
 	select {
 	case <-b.sent:
-		return nil
+		return b.keysEnded, nil
 	case <-c.Done():
-		return errCutShort
+		return keysEnded, errCutShort
 	}
 }
 
@@ -130,36 +148,4 @@ func soundFrames(pcm audio.PCM) (frames []frame) {
 		frames = append(frames, frame{sound: sound})
 	}
 	return frames
-}
-
-// A keyEvent is the state of a key as RFC 4733 reports it.
-type keyEvent struct {
-	code     uint8
-	held     uint16 // samples so far
-	released bool
-}
-
-func eventFrames(key rune) (frames []frame) {
-	code := uint8(strings.IndexRune(eventKeys, key))
-	for n := 1; n <= keyFrames; n++ {
-		frames = append(frames, frame{key: &keyEvent{code, uint16(n * frameSamples), n == keyFrames}})
-	}
-	return frames
-}
-
-// copies is three for the packet that ends a key, whose loss would hold it down.
-func (k *keyEvent) copies() int {
-	if k.released {
-		return 3
-	}
-	return 1
-}
-
-func (k *keyEvent) payload() []byte {
-	const volume, endBit = 10, 0x80 // -10 dBm0
-	flags := byte(volume)
-	if k.released {
-		flags |= endBit
-	}
-	return []byte{k.code, flags, byte(k.held >> 8), byte(k.held)}
 }

@@ -40,12 +40,17 @@ type stream struct {
 type burst struct {
 	frames []frame
 	sent   chan struct{}
+	// keysEnded is when the last packet with part of a key left. Read it once sent is closed.
+	keysEnded time.Time
 }
 
-// A frame is what is sent in 20 ms: sound, which silence pads out, or a key.
+// A frame is what is sent in 20 ms.
 type frame struct {
-	sound audio.PCM
-	key   *keyEvent
+	sound  audio.PCM // silence pads it out
+	events []keyEvent
+	keyed  bool // it holds part of a key, as sound or as an event
+	muted  bool // the events go instead of the sound
+	lost   bool // the sound is numbered, but never arrives
 }
 
 func (a *Agent) openStream() (*stream, error) {
@@ -57,7 +62,7 @@ func (a *Agent) openStream() (*stream, error) {
 		conn: conn, control: control,
 		local:  netip.AddrPortFrom(a.addr.Addr(), localPort(conn)),
 		ssrc:   rand.Uint32(),
-		events: a.options.DTMF == RFC4733,
+		events: a.options.DTMF.offersEvents(),
 		queue:  make(chan *burst),
 	}
 	proposal := &terms{codecs: codecs, direction: "sendrecv"}
@@ -98,9 +103,10 @@ func (s *stream) close() {
 // drain has receive close the stream once it has read what is left.
 func (s *stream) drain() { _ = s.conn.SetReadDeadline(time.Now().Add(drainTime)) }
 
-// receive records the far end's audio until the stream is drained.
-func (s *stream) receive(ear *recording) {
+// receive records the far end's audio and keys until the stream is drained.
+func (s *stream) receive(ear *recording, signals *signals) {
 	defer ear.finish()
+	defer signals.finish()
 	defer s.close()
 	buffer := make([]byte, 2048)
 	for {
@@ -118,7 +124,11 @@ func (s *stream) receive(ear *recording) {
 			for i, b := range packet.Payload {
 				sound[i] = c.decode(b)
 			}
-			ear.add(packet.Header, sound, arrived)
+			if gap, fresh := ear.add(packet.Header, sound, arrived); fresh {
+				signals.addSound(gap, sound, arrived)
+			}
+		} else if packet.PayloadType == s.terms.Load().eventType {
+			signals.addEvent(packet)
 		}
 	}
 }
@@ -136,6 +146,9 @@ func (s *stream) transmit(done <-chan struct{}) {
 		default:
 		}
 		for _, f := range b.frames {
+			if f.keyed {
+				b.keysEnded = time.Now()
+			}
 			out.send(f)
 			due = due.Add(frameTime)
 			if !elapses(time.Until(due), done) {
@@ -157,17 +170,18 @@ type sender struct {
 
 func (s *sender) send(f frame) {
 	t := s.terms.Load()
-	if f.key != nil {
+	for _, e := range f.events {
 		// Every packet of a key carries the time at which it went down.
-		header := rtp.Header{
-			PayloadType: t.eventType,
-			Timestamp:   s.clock + frameSamples - uint32(f.key.held),
-			Marker:      f.key.held == frameSamples,
+		header := rtp.Header{PayloadType: t.eventType, Timestamp: s.clock + uint32(e.start), Marker: e.start >= 0}
+		for range e.copies() {
+			s.write(t, header, e.payload())
 		}
-		for range f.key.copies() {
-			s.write(t, header, f.key.payload())
-		}
-	} else {
+	}
+	switch {
+	case f.muted:
+	case f.lost:
+		s.sequence++
+	default:
 		sound, payload := make(audio.PCM, frameSamples), make([]byte, frameSamples)
 		copy(sound, f.sound)
 		for i, sample := range sound {
