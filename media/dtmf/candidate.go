@@ -18,6 +18,8 @@ const (
 	maxTwist = 20
 	// maxDetuning lies between the 1.5% that Q.24 accepts and the 3.5% it refuses.
 	maxDetuning = 0.026
+	// maxRival is the share of a tone's power that another of its group may have.
+	maxRival = 0.7
 )
 
 // A candidate gathers the evidence for one key, summed over the windows in
@@ -29,29 +31,30 @@ type candidate struct {
 	before      float64 // the power just before it began
 
 	low, high  tone
+	tones      [len(keypad.Hz)]float64 // the power at each frequency
 	power, lag float64
 }
 
-// A tone is the evidence for one of a key's two frequencies.
+// A tone is one of a key's two frequencies.
 type tone struct {
-	index int // in keypad.Hz
-	power float64
-	rival [keypad.Side]float64
+	index int        // in keypad.Hz
 	drift complex128 // its angle is how far the phase runs ahead in a step
 }
 
+// newCandidate starts on keypad.Keys[key].
+func newCandidate(key, step int, before float64) candidate {
+	row, column := keypad.Place(key)
+	return candidate{key: key, first: step, before: before, low: tone{index: row}, high: tone{index: column}}
+}
+
 func (c *candidate) add(step int, window, previous *spectrum) {
-	c.low.index, c.high.index = keypad.Place(c.key)
-	unbroken := c.windows > 0 && step == c.last+1
-	for _, t := range [...]*tone{&c.low, &c.high} {
-		now := window.tones[t.index]
-		t.power += square(now)
-		for i := range t.rival {
-			t.rival[i] += square(window.tones[t.index/keypad.Side*keypad.Side+i])
+	if c.windows > 0 && step == c.last+1 {
+		for _, t := range [...]*tone{&c.low, &c.high} {
+			t.drift += window.tones[t.index] * cmplx.Conj(previous.tones[t.index]*perStep[t.index])
 		}
-		if unbroken {
-			t.drift += now * cmplx.Conj(previous.tones[t.index]*perStep[t.index])
-		}
+	}
+	for i, amplitude := range window.tones {
+		c.tones[i] += square(amplitude)
 	}
 	c.power += window.power
 	c.lag += window.lag
@@ -61,32 +64,42 @@ func (c *candidate) add(step int, window, previous *spectrum) {
 
 // genuine tells a key from speech and noise, given the power just after it.
 func (c *candidate) genuine(after float64) bool {
-	weak, strong := min(c.low.power, c.high.power), max(c.low.power, c.high.power)
-	n := float64(c.windows)
-	if c.windows < fewestWindows || weak < faintest*n || strong > maxTwist*weak || !c.low.clear() || !c.high.clear() {
+	low, high, windows := c.tones[c.low.index], c.tones[c.high.index], float64(c.windows)
+	weak, strong := min(low, high), max(low, high)
+	if weak < faintest*windows || strong > maxTwist*weak || !c.distinct(c.low) || !c.distinct(c.high) {
 		return false
 	}
-	rest := c.power - weak - strong
-	flank := max(c.before, after) * n / c.power
-	colour := (c.lag - c.low.lag() - c.high.lag()) / rest
-	if rest < 0.25*c.power {
-		return flank < 0.3 && weak > 0.4*rest
+	// A vowel can have two harmonics in the right places. But it swells and
+	// fades, so its flanks are loud. And its other harmonics are low, so that
+	// what is left without the two tones changes little from sample to sample,
+	// where noise has no such colour. The limits were found by experiment.
+	rest := c.power - low - high
+	impurity := rest / c.power
+	flank := max(c.before, after) * windows / c.power
+	colour := (c.lag - low*real(perSample[c.low.index]) - high*real(perSample[c.high.index])) / rest
+
+	// A lost packet makes the phase jump, or cuts the tone in two. That spoils
+	// a window or two, or hides them, so the rest must be the more convincing.
+	if c.windows < fewestWindows {
+		return c.windows == fewestWindows-1 && impurity < 0.14 && flank < 0.15
 	}
-	return flank < 0.7 && math.Abs(colour) < 0.45 && weak > 0.2*rest
+	damaged := impurity < 0.38 && flank < 0.13 && weak > 0.4*rest
+	clean := impurity < 0.25 && flank < 0.3 && weak > 0.4*rest
+	noisy := math.Abs(colour) < 0.3 && flank < 0.7 && weak > 0.2*rest
+	return clean || noisy || damaged
 }
 
-func (t *tone) clear() bool {
-	for i, p := range t.rival {
-		if i != t.index%keypad.Side && p > 0.7*t.power {
+// distinct reports whether a tone is in tune and the strongest of its group.
+func (c *candidate) distinct(t tone) bool {
+	group := t.index - t.index%keypad.Side
+	for i := group; i < group+keypad.Side; i++ {
+		if i != t.index && c.tones[i] > maxRival*c.tones[t.index] {
 			return false
 		}
 	}
 	hz := cmplx.Phase(t.drift) / (2 * math.Pi * stepTime.Seconds())
 	return math.Abs(hz) <= maxDetuning*keypad.Hz[t.index]
 }
-
-// lag is the tone's part in the product of neighbouring samples.
-func (t *tone) lag() float64 { return t.power * real(perSample[t.index]) }
 
 // press places each window at its middle, which is where its step begins.
 func (c *candidate) press() Key {

@@ -65,7 +65,7 @@ func (d *Decoder) step(keys []Key) []Key {
 		switch c := &d.candidates[i]; {
 		case possible&(1<<i) != 0:
 			if c.windows == 0 {
-				*c = candidate{key: i, first: d.steps, before: d.quietest()}
+				*c = newCandidate(i, d.steps, d.quietest())
 			}
 			c.add(d.steps, &window, &d.previous)
 		case c.windows > 0 && d.steps-c.last == gapSteps:
