@@ -86,7 +86,9 @@ func (c *candidate) genuine(after float64) bool {
 	damaged := impurity < 0.38 && flank < 0.13 && weak > 0.4*rest
 	clean := impurity < 0.25 && flank < 0.3 && weak > 0.4*rest
 	noisy := math.Abs(colour) < 0.3 && flank < 0.7 && weak > 0.2*rest
-	return clean || noisy || damaged
+	// Asterisk's own generator leaves no gap between keys, so a long, pure one needs none.
+	pure := c.windows >= fewestWindows+3 && impurity < 0.12 && weak > 2*rest
+	return clean || noisy || damaged || pure
 }
 
 // distinct reports whether a tone is in tune and the strongest of its group.

@@ -98,6 +98,15 @@ func TestPoorLines(t *testing.T) {
 	}
 }
 
+func TestKeysWithNoGap(t *testing.T) {
+	const keys = "0123456789*#ABCD147*2580"
+	for lead := range stepSamples {
+		if got := read(line{tone: 80 * ms}.send(keys, lead, seeded())); got != keys {
+			t.Errorf("%d samples in: read %s", lead, got)
+		}
+	}
+}
+
 func TestWhatIsNoKey(t *testing.T) {
 	random := seeded()
 	noise := audio.Silence(time.Minute)
