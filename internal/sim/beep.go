@@ -82,14 +82,15 @@ func pitch(block audio.PCM) float64 {
 
 // runsOn reports whether a key, a beep or silence goes on unbroken from one
 // packet into the next. That tells a sender's stall from a gap between two
-// tones, which look the same in the headers.
+// tones, which look the same in the headers. A tone that happens to start again
+// in phase passes for a stall.
 func runsOn(before, after audio.PCM) bool {
 	const reach = 4 // the samples it takes to predict two sines
 	if len(before) < reach || len(after) < reach {
 		return false
 	}
 	seam := slices.Concat(before[len(before)-reach:], after[:reach])
-	tolerance := float64(max(slices.Max(before), slices.Max(after)))/5 + 32 // for G.711's rounding
+	tolerance := float64(max(slices.Max(before), slices.Max(after)))/6 + 32 // for G.711's rounding
 	predicts := func(low, high float64) bool {
 		p, q := 2*math.Cos(2*math.Pi*low/audio.Rate), 2*math.Cos(2*math.Pi*high/audio.Rate)
 		for i := range reach {
