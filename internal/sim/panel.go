@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"tocsin/internal/protocol/contactid"
 )
 
 // The timing of Contact ID.
@@ -16,8 +18,12 @@ const (
 	panelPause      = 260 * time.Millisecond // after a beep; the next packet may be 20 ms later still
 	kissOffWait     = 1250 * time.Millisecond
 	shortestKissOff = 400 * time.Millisecond
-	messageKeys     = 16
 )
+
+// wrongChecksum is said of a frame that is spoilt on purpose.
+const wrongChecksum = ", with a wrong checksum"
+
+var errNoKissOff = errors.New("no kiss-off")
 
 // A Panel is an alarm panel that reports in Contact ID.
 type Panel struct {
@@ -44,8 +50,8 @@ type KissOff struct {
 // kiss-offs it had by then.
 func (p Panel) Report(ctx context.Context, c *Call) ([]KissOff, error) {
 	for _, message := range p.Messages {
-		if len(message) != messageKeys || checkKeys(message) != nil {
-			return nil, fmt.Errorf("%q is not a Contact ID message: it needs %d keys", message, messageKeys)
+		if len(message) != contactid.Length || checkKeys(message) != nil {
+			return nil, fmt.Errorf("%q is not a Contact ID message: it needs %d keys", message, contactid.Length)
 		}
 	}
 	k := keying{tone: cmp.Or(p.Tone, panelKeyTime), gap: cmp.Or(p.Gap, panelKeyTime), line: p.Impairment.line()}
@@ -74,7 +80,7 @@ func (p *Panel) deliver(ctx context.Context, c *Call, message string, k keying) 
 		keys, flaw := message, ""
 		if p.BadFrames > 0 {
 			p.BadFrames--
-			keys, flaw = misdial(message, messageKeys-1), ", with a wrong checksum"
+			keys, flaw = misdial(message, contactid.Length-1), wrongChecksum
 		}
 		narrate.say("sends " + keys + flaw)
 		ended, err := c.sendKeys(keys, k)
@@ -95,8 +101,6 @@ func (p *Panel) deliver(ctx context.Context, c *Call, message string, k keying) 
 	}
 	return KissOff{}, fmt.Errorf("%w after try %d", errNoKissOff, tries)
 }
-
-var errNoKissOff = errors.New("no kiss-off")
 
 // misdial changes the key at i to another digit.
 func misdial(keys string, i int) string {
