@@ -59,18 +59,23 @@ func (r Report) Meaning() string {
 func (r Report) byUser() bool { return r.Event[0] == '4' }
 
 func (r Report) element() string {
-	var element string
-	switch zone := strings.TrimLeft(r.Zone, "0"); {
-	case zone == "":
-		element = protocol.Itself
+	switch {
 	case r.Event == pendant:
-		element = "pendant " + zone
+		return Element("pendant", r.Zone, r.Partition)
 	case r.byUser():
-		element = "user " + zone
-	default:
-		element = "zone " + zone
+		return Element("user", r.Zone, r.Partition)
 	}
-	if partition := strings.TrimLeft(r.Partition, "0"); partition != "" && partition != "1" {
+	return Element("zone", r.Zone, r.Partition)
+}
+
+// Element names a numbered part of a panel, such as "zone 2". Number 0 is the
+// panel itself, and a partition is named only if it is not the first.
+func Element(noun, number, partition string) string {
+	element := protocol.Itself
+	if number = strings.TrimLeft(number, "0"); number != "" {
+		element = noun + " " + number
+	}
+	if partition = strings.TrimLeft(partition, "0"); partition != "" && partition != "1" {
 		element += " partition " + partition
 	}
 	return element
