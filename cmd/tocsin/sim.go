@@ -10,24 +10,29 @@ import (
 	"tocsin/internal/sim"
 )
 
-const behaviourHelp = "A behaviour is confirm, pass, voicemail, busy, refuse or ignore."
+const (
+	behaviourHelp = "A behaviour is confirm, pass, voicemail, busy, refuse or ignore."
+	// Where Asterisk listens by default, and where the example site has its trunk.
+	sipAddress, trunkAddress = "127.0.0.1:5060", "127.0.0.1:5070"
+)
 
-// simFlags is what both kinds of simulator take.
+// simFlags is what every simulator with phones takes.
 type simFlags struct {
 	listen, dtmf, behaviour string
-	answerAfter             time.Duration
+	answerAfter, talkFor    time.Duration
 }
 
 func (f *simFlags) register(cmd *cobra.Command, listen string) *cobra.Command {
 	cmd.Flags().StringVar(&f.listen, "listen", listen, "its SIP `address`")
-	cmd.Flags().StringVar(&f.dtmf, "dtmf", string(sim.RFC4733), "how keys are sent: rfc4733, inband or info")
+	cmd.Flags().StringVar(&f.dtmf, "dtmf", string(sim.RFC4733), "how keys are sent: rfc4733, inband, info, leaky or both")
 	cmd.Flags().StringVar(&f.behaviour, "behaviour", string(sim.Confirm), "what a phone does when rung")
 	cmd.Flags().DurationVar(&f.answerAfter, "answer-after", time.Second, "how long it rings first")
+	cmd.Flags().DurationVar(&f.talkFor, "talk-for", 8*time.Second, "how long a carer stays on after confirming; 0 waits for the far end")
 	return cmd
 }
 
 func (f *simFlags) start(phones []string) (*sim.Agent, sim.Cast, error) {
-	cast := sim.Cast{Behaviours: map[string]sim.Behaviour{}, AnswerAfter: f.answerAfter}
+	cast := sim.Cast{Behaviours: map[string]sim.Behaviour{}, AnswerAfter: f.answerAfter, TalkFor: f.talkFor}
 	var err error
 	if cast.Others, err = sim.ParseBehaviour(f.behaviour); err != nil {
 		return nil, cast, err
@@ -46,7 +51,8 @@ func (f *simFlags) start(phones []string) (*sim.Agent, sim.Cast, error) {
 }
 
 func (a *app) simCommand() *cobra.Command {
-	return family("sim", "Simulate phones, to try a site without any", a.simPBXCommand(), a.simPhoneCommand())
+	return family("sim", "Simulate phones and terminals, to try a site without any",
+		a.simPBXCommand(), a.simPhoneCommand(), a.simTerminalCommand(), a.simDC09Command())
 }
 
 func (a *app) simPBXCommand() *cobra.Command {
@@ -67,7 +73,7 @@ func (a *app) simPBXCommand() *cobra.Command {
 			agent.Serve(cmd.Context(), cast, func(number, what string) { tell("phone "+number, what) })
 			return nil
 		},
-	}, "127.0.0.1:5070")
+	}, trunkAddress)
 }
 
 func (a *app) simPhoneCommand() *cobra.Command {
@@ -93,6 +99,6 @@ func (a *app) simPhoneCommand() *cobra.Command {
 			return nil
 		},
 	}, "127.0.0.1:0")
-	cmd.Flags().StringVar(&registrar, "server", "127.0.0.1:5060", "Asterisk's SIP `address`")
+	cmd.Flags().StringVar(&registrar, "server", sipAddress, "Asterisk's SIP `address`")
 	return cmd
 }
