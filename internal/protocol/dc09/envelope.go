@@ -27,6 +27,7 @@ const filler = "\x00\r\n\t "
 var (
 	arc        = checksum.CRC{Width: 16, Polynomial: 0x8005, ReflectIn: true, ReflectOut: true}
 	hexToQuote = regexp.MustCompile(`^[0-9A-Fa-f]+"$`)
+	errNoHead  = errors.New("not a DC-09 frame: it must start with a CRC, a length of four hex digits and a token in quotes")
 	errTooLong = fmt.Errorf("the frame is longer than the limit of %d bytes", MaxFrame)
 )
 
@@ -86,7 +87,7 @@ func (f *Frame) unwrap(frame []byte) (string, error) {
 	start := 0
 	for headSize(frame[start:]) == 0 {
 		if start == len(frame) || !bytes.Contains([]byte(filler), frame[start:start+1]) {
-			return "", errors.New("not a DC-09 frame: it must start with a CRC, a length of four hex digits and a token in quotes")
+			return "", errNoHead
 		}
 		start++
 	}

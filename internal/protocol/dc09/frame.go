@@ -98,8 +98,10 @@ func Parse(frame []byte, key func(account string) []byte) (*Frame, error) {
 func (f *Frame) readContent(content string) {
 	if stamp := timePattern.FindString(content); stamp != "" {
 		content = strings.TrimSuffix(content, stamp)
+		// Package time would take the comma for the start of a fraction.
+		spaced := strings.NewReplacer(",", " ").Replace
 		var err error
-		if f.Time, err = time.Parse(timeLayout, stamp); err != nil {
+		if f.Time, err = time.Parse(spaced(timeLayout), spaced(stamp)); err != nil {
 			f.note("the time " + stamp[1:] + " does not exist")
 		}
 	}

@@ -43,7 +43,7 @@ func (s *search) explained(c Candidate, size float64) float64 {
 	n := float64(len(fitted))
 	var surprise float64
 	for i := c.Field.Start; i < c.Field.End; i++ {
-		surprise += min(4*n, columnBits(fitted, i))
+		surprise += min(4*n, columnBits(fitted, i, 1.0/2), columnBits(fitted, i, 1.0/16), columnBits(fitted, i, 1.0/1024))
 	}
 	// A frame that is the XOR of others passes any CRC that they pass.
 	independent := float64(rank(fitted, c.Covers) + 1)
@@ -51,9 +51,9 @@ func (s *search) explained(c Candidate, size float64) float64 {
 }
 
 // columnBits is what a digit of each frame costs someone who guesses it from the
-// frames before. It is low for event codes, which are easy to fit by luck.
-func columnBits(frames []hexkeys.Digits, column int) (total float64) {
-	const prior = 0.5
+// frames before, giving unseen digits the weight prior. It is low for constants
+// and event codes, which are easy to fit by luck.
+func columnBits(frames []hexkeys.Digits, column int, prior float64) (total float64) {
 	var seen [16]float64
 	for i, frame := range frames {
 		total -= math.Log2((seen[frame[column]] + prior) / (float64(i) + 16*prior))

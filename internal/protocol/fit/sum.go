@@ -17,8 +17,11 @@ func (t *trial) fitSums() {
 		}
 		for base := range t.bases() {
 			start := residue(base)
-			if (residue((base+1)%len(t.frames))-start)%full == 0 {
-				t.proposeSum(full, start, sign < 0)
+			// The usual two are rivals until the frames wrap round by different amounts.
+			for _, modulus := range []int64{full, full - 1} {
+				if (residue((base+1)%len(t.frames))-start)%modulus == 0 {
+					t.proposeSum(modulus, start, sign < 0)
+				}
 			}
 			factor, ok := commonFactor(t, base, func(i int) int64 { return max(residue(i)-start, start-residue(i)) }, gcd, viable)
 			for cofactor := int64(1); ok && factor > 0 && cofactor < 1<<maxCofactorBits; cofactor++ {
@@ -33,7 +36,8 @@ func (t *trial) fitSums() {
 func (t *trial) proposeSum(modulus, start int64, negate bool) {
 	start = (start%modulus + modulus) % modulus
 	fieldBits, size := 4*t.layout.Field.Len(), math.Log2(float64(modulus))
-	cost := kindCost + 1 + choiceCost(modulus == 1<<fieldBits, float64(fieldBits)) + choiceCost(start == 0, choiceCost(start == modulus-1, size))
+	cost := kindCost + 1 + choiceCost(modulus == 1<<fieldBits, choiceCost(modulus == 1<<fieldBits-1, float64(fieldBits))) +
+		choiceCost(start == 0, choiceCost(start == modulus-1, size))
 	t.propose(checksum.Sum{Modulus: modulus, Start: uint32(start), Negate: negate}, "", cost, size)
 }
 
