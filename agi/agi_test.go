@@ -63,11 +63,11 @@ func TestVariablesAndQuoting(t *testing.T) {
 
 func TestAUsageReplyDoesNotPutTheSessionOutOfStep(t *testing.T) {
 	s := converse(t, "ANSWER\n", "520-Invalid command syntax.\n200 result=0 is what it returns\n520 End of proper usage.\n",
-		"WAIT FOR DIGIT -1\n", "200 result=35\nHANGUP\n")
+		"WAIT FOR DIGIT 60000\n", "200 result=35\nHANGUP\n")
 	if err := s.Answer(); err == nil || !strings.Contains(err.Error(), "520") {
 		t.Error(err)
 	}
-	if key, err := s.WaitForDigit(t.Context()); key != '#' || err != nil {
+	if key, err := s.WaitForDigit(t.Context(), time.Minute); key != '#' || err != nil {
 		t.Errorf("got %q, %v", key, err)
 	}
 }
@@ -82,10 +82,10 @@ func TestEveryFormOfHangup(t *testing.T) {
 
 func TestAWaitIsNudgedUntilItEnds(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		s := converse(t, "WAIT FOR DIGIT -1\n", "", " ", "", " ", "200 result=1\n", "NOOP\n", "200 result=0\n")
+		s := converse(t, "WAIT FOR DIGIT 60000\n", "", " ", "", " ", "200 result=1\n", "NOOP\n", "200 result=0\n")
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 		defer cancel()
-		if key, err := s.WaitForDigit(ctx); key != 0 || err != nil {
+		if key, err := s.WaitForDigit(ctx, time.Minute); key != 0 || err != nil {
 			t.Errorf("got %q, %v", key, err)
 		}
 	})

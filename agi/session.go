@@ -117,10 +117,11 @@ func (s *Session) Set(name, value string) error {
 	return err
 }
 
-// WaitForDigit returns the next key, or 0 once ctx has ended. Asterisk discards
-// a key that ends between two commands, so call it again without delay.
-func (s *Session) WaitForDigit(ctx context.Context) (rune, error) {
-	if err := s.write("WAIT FOR DIGIT -1\n"); err != nil {
+// WaitForDigit returns the next key, or 0 after timeout or once ctx has ended. Asterisk
+// discards a key that ends between two commands, so call it again without delay.
+// It logs a warning whenever ctx cuts a wait short, but none for the timeout.
+func (s *Session) WaitForDigit(ctx context.Context, timeout time.Duration) (rune, error) {
+	if err := s.write(fmt.Sprintf("WAIT FOR DIGIT %d\n", max(timeout.Milliseconds(), 1))); err != nil {
 		return 0, err
 	}
 	r, interrupted, err := s.awaitOrInterrupt(ctx)

@@ -1,6 +1,7 @@
 package dialplan
 
 import (
+	"fmt"
 	"net/netip"
 	"path"
 	"strconv"
@@ -26,12 +27,17 @@ func (h Host) dir(name string) string { return path.Join(h.Dir, name) }
 // Base returns the files that, with [Includes], fill Dir/etc. A change to any
 // of them needs a restart of Asterisk; the includes need only a reload.
 func Base(h Host) (Files, error) {
+	const longestDir = 180 // Asterisk cuts paths at 255 bytes, and says nothing
+	if len(h.Dir) > longestDir {
+		return nil, fmt.Errorf("the path is %d bytes too long for Asterisk", len(h.Dir)-longestDir)
+	}
 	return render(map[string]*conf{
 		"asterisk.conf": directories(h),
 		"modules.conf":  moduleList(h.Modules),
 		"pjsip.conf":    transports(h).include(PJSIPFile),
 		"extensions.conf": general().
 			set("static", "yes").set("writeprotect", "yes").include(ExtensionsFile),
+		"queues.conf": general().include(QueuesFile),
 		"ari.conf": general().
 			set("enabled", "yes").set("websocket_write_timeout", writeTimeoutMS).include(ARIFile),
 		"http.conf": general().
@@ -50,13 +56,14 @@ func Base(h Host) (Files, error) {
 			set("ring", "425/1000,0/4000").set("busy", "425/500,0/500").set("congestion", "425/250,0/250"),
 
 		// Asterisk complains when these are missing.
-		"acl.conf":       newConf(),
-		"ccss.conf":      general(),
-		"cel.conf":       general(),
-		"features.conf":  general(),
-		"pjproject.conf": newConf(),
-		"stasis.conf":    newConf(),
-		"udptl.conf":     general(),
+		"acl.conf":        newConf(),
+		"ccss.conf":       general(),
+		"cel.conf":        general(),
+		"features.conf":   general(),
+		"pjproject.conf":  newConf(),
+		"queuerules.conf": general(),
+		"stasis.conf":     newConf(),
+		"udptl.conf":      general(),
 	})
 }
 
@@ -89,7 +96,8 @@ func moduleList(modules []string) *conf {
 }
 
 func transports(h Host) *conf {
-	c := newConf().section("global").set("type", "global").set("user_agent", "Tocsin")
+	c := newConf().section("global").set("type", "global").set("user_agent", "Tocsin").
+		set("endpoint_identifier_order", "username,ip") // a phone may share its address with a trunk
 	for _, protocol := range []string{"udp", "tcp"} {
 		c.section("transport-"+protocol).set("type", "transport").set("protocol", protocol).set("bind", h.SIP.String())
 		if h.PublicAddress.IsValid() {

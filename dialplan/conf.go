@@ -40,17 +40,23 @@ func (c *conf) set(key, value string) *conf {
 	if value == "" {
 		return c
 	}
-	if strings.ContainsFunc(value, unicode.IsControl) || strings.Contains(value, `\`) || value != strings.TrimSpace(value) {
-		c.problems = append(c.problems, fmt.Errorf("the value of %s holds a control character, a backslash or outer spaces", key))
-	}
+	c.checkValue(key, value)
 	// Without the space, a value that starts with ">" would lose it.
 	fmt.Fprintf(&c.text, "%s = %s\n", key, strings.ReplaceAll(value, ";", `\;`))
 	return c
 }
 
+func (c *conf) checkValue(key, value string) {
+	if strings.ContainsFunc(value, unicode.IsControl) || strings.Contains(value, `\`) || value != strings.TrimSpace(value) {
+		c.problems = append(c.problems, fmt.Errorf("the value of %s holds a control character, a backslash or outer spaces", key))
+	}
+}
+
 // extension writes dialplan steps. A step may start with "(label)".
 func (c *conf) extension(pattern string, steps ...string) *conf {
 	for i, step := range steps {
+		c.checkValue("extension "+pattern, step)
+		step = strings.ReplaceAll(step, ";", `\;`)
 		label := ""
 		if strings.HasPrefix(step, "(") {
 			end := strings.Index(step, ")") + 1

@@ -19,11 +19,14 @@ const (
 	ExtensionsFile = "extensions_tocsin.conf"
 	ManagerFile    = "manager_tocsin.conf"
 	PJSIPFile      = "pjsip_tocsin.conf"
+	QueuesFile     = "queues_tocsin.conf"
 )
 
 // A Setup is everything that one Asterisk must know about Tocsin.
 type Setup struct {
-	ARI, AMI Login // Tocsin's own
+	ARI, AMI Login  // Tocsin's own
+	App      string // the ARI application
+	AGI      string // the URL below which Tocsin serves its FastAGI scripts
 	Sites    []Site
 	// Dedicated says that Asterisk serves Tocsin alone. Only then are calls
 	// from a trunk's address claimed: a PBX may have its own use for them.
@@ -44,14 +47,18 @@ type Site struct {
 	Trunks    []Trunk
 	Phones    []Phone
 	NurseCall Login // the AMI account that raises this site's alarms
+	// TerminalNumbers are those that telecare terminals dial. With any, Degraded is needed.
+	TerminalNumbers []string
+	Degraded        Degraded
 }
 
-// Includes returns the four include files.
+// Includes returns the include files.
 func Includes(setup Setup) (Files, error) {
 	confs := includes(setup)
+	fingerprint := digest(confs)
 	confs[ExtensionsFile].section(VersionContext).
 		comment("Lets `tocsin doctor` see whether these files are current.").
-		extension(Fingerprint(setup), "NoOp()")
+		extension(fingerprint, "NoOp()")
 	return render(confs)
 }
 
@@ -59,8 +66,10 @@ func Includes(setup Setup) (Files, error) {
 const VersionContext = "tocsin-version"
 
 // Fingerprint changes whenever the include files for setup do.
-func Fingerprint(setup Setup) string {
-	confs, sum := includes(setup), sha256.New()
+func Fingerprint(setup Setup) string { return digest(includes(setup)) }
+
+func digest(confs map[string]*conf) string {
+	sum := sha256.New()
 	for _, name := range slices.Sorted(maps.Keys(confs)) {
 		sum.Write([]byte(confs[name].text.String()))
 	}
@@ -73,5 +82,6 @@ func includes(setup Setup) map[string]*conf {
 		ExtensionsFile: extensions(setup),
 		ManagerFile:    managerUsers(setup),
 		PJSIPFile:      endpoints(setup),
+		QueuesFile:     queues(setup),
 	}
 }

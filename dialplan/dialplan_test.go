@@ -8,7 +8,7 @@ import (
 func setupWith(trunk Trunk) Setup {
 	trunk.ID = "pbx"
 	return Setup{
-		ARI: Login{User: "ari", Secret: "a"}, AMI: Login{User: "ami", Secret: "b"},
+		ARI: Login{User: "ari", Secret: "a"}, AMI: Login{User: "ami", Secret: "b"}, App: "tocsin", AGI: "agi://127.0.0.1",
 		Sites: []Site{{ID: "home", Trunks: []Trunk{trunk}, NurseCall: Login{User: "home", Secret: "c"}}},
 	}
 }

@@ -15,15 +15,29 @@ const (
 // The fields of a request in the inbox. Each value is wrapped in one pair of
 // square brackets, which keeps its outer spaces.
 const (
-	FieldAction = "action" // "raise" or "cancel"
+	FieldAction = "action" // "raise", "cancel" or ActionDegraded
 	FieldSite   = "site"
 	FieldID     = "id"
 	FieldOrigin = "origin"
 	FieldType   = "type"
+	FieldText   = "text"
 )
 
-// TextFields returns the fields that, joined in order, are a request's text.
-func TextFields() []string { return []string{"text0", "text1", "text2", "text3"} }
+// ActionDegraded reports a call that went to the queues, once it is over. Its
+// FieldOrigin is the caller id, and it has these fields too.
+const (
+	ActionDegraded = "degraded"
+
+	FieldGroup  = "group"  // the last one rung, URL-encoded
+	FieldPhone  = "phone"  // that answered, if any
+	FieldStart  = "start"  // Unix time
+	FieldQueued = "queued" // when it entered the last group's queue
+	FieldWait   = "wait"   // seconds from then to the answer
+	FieldEnd    = "end"
+)
+
+// Pieces returns the keys that, joined in order, hold FieldID or FieldText.
+func Pieces(field string) []string { return []string{field, field + "1", field + "2", field + "3"} }
 
 // ProbeContext answers extension "s" and says nothing, for testing playback.
 const ProbeContext = "tocsin-probe"
@@ -42,33 +56,24 @@ func extensions(setup Setup) *conf {
 		comment("Stores the request, then answers: at once if Tocsin takes it, else after 2 s.").
 		extension("s", inboxSteps()...)
 	c.section(ProbeContext).extension("s", "Answer()", "Wait(10)", "Hangup()")
-	for _, site := range setup.Sites {
-		c.section(inboundContext(site.ID)).
-			comment("Calls from the site's trunks and phones. Nothing can be dialled through them.").
-			extension("_[0-9a-zA-Z+*#]!", "Hangup(1)").
-			extension("h", "NoOp()")
-	}
+	writeInbound(c, setup)
 	return c
 }
 
-// inboxSteps puts a sender's values only to the right of Set's "=", where
-// Asterisk substitutes them once and never parses them.
 func inboxSteps() []string {
-	steps := []string{"Set(TOCSIN_KEY=${STRFTIME(,UTC,%s%6q)}${RAND(1000,9999)})"}
-	keep := func(field, variable string, offset int) {
-		steps = append(steps, fmt.Sprintf("Set(DB(%s/${TOCSIN_KEY}/%s)=[${%s:%d:%d}])", InboxData, field, variable, offset, fieldBytes))
+	steps := []string{
+		newInboxKey,
+		keep(FieldAction, "TOCSIN_ACTION", 0),
+		keep(FieldSite, "SITIO", 0),
+		keep(FieldOrigin, "HABITACION", 0),
+		keep(FieldType, "TIPO", 0),
 	}
-	keep(FieldAction, "TOCSIN_ACTION", 0)
-	keep(FieldSite, "SITIO", 0)
-	keep(FieldID, "ID_ALARMA", 0)
-	keep(FieldOrigin, "HABITACION", 0)
-	keep(FieldType, "TIPO", 0)
-	for i, field := range TextFields() {
-		keep(field, "TEXTO", i*fieldBytes)
+	for i := range Pieces(FieldText) {
+		steps = append(steps, keep(Pieces(FieldID)[i], "ID_ALARMA", i*fieldBytes), keep(Pieces(FieldText)[i], "TEXTO", i*fieldBytes))
 	}
 	return append(steps,
-		"Set(DB("+InboxIndex+"/${TOCSIN_KEY})=1)",
-		"UserEvent("+InboxEvent+")",
+		indexRequest,
+		announceRequest,
 		"Set(TOCSIN_WAITS=0)",
 		"(wait)Wait(0.02)",
 		"Set(TOCSIN_WAITS=$[${TOCSIN_WAITS} + 1])",
@@ -78,4 +83,15 @@ func inboxSteps() []string {
 	)
 }
 
-func inboundContext(siteID string) string { return "tocsin-in-" + siteID }
+// The steps that begin and end the storing of a request.
+const (
+	newInboxKey     = "Set(TOCSIN_KEY=${STRFTIME(,UTC,%s%6q)}${RAND(1000,9999)})"
+	indexRequest    = "Set(DB(" + InboxIndex + "/${TOCSIN_KEY})=1)"
+	announceRequest = "UserEvent(" + InboxEvent + ")"
+)
+
+// keep stores part of a variable. A sender's value stands only to the right of
+// Set's "=", where Asterisk substitutes it once and never parses it.
+func keep(field, variable string, offset int) string {
+	return fmt.Sprintf("Set(DB(%s/${TOCSIN_KEY}/%s)=[${%s:%d:%d}])", InboxData, field, variable, offset, fieldBytes)
+}

@@ -13,7 +13,9 @@ func RequiredModules() []string {
 		res_pjsip_outbound_registration res_pjsip_endpoint_identifier_ip
 		res_pjsip_endpoint_identifier_user res_rtp_asterisk
 		res_sorcery_astdb res_sorcery_config res_sorcery_memory
-		codec_alaw codec_ulaw format_wav pbx_config app_userevent func_db func_rand func_strings`)
+		codec_alaw codec_ulaw format_wav pbx_config app_userevent func_db func_rand func_strings
+		res_speech res_agi app_playtones app_senddtmf chan_rtp res_rtp_multicast bridge_simple bridge_softmix
+		app_queue app_dial app_exec app_stack func_callerid func_dialplan func_timeout`)
 }
 
 // OptionalModules lists the modules to load as well where they are installed.
@@ -22,8 +24,7 @@ func OptionalModules() []string {
 	return strings.Fields(`
 		res_websocket_client res_timing_timerfd res_timing_pthread
 		res_pjsip_caller_id res_pjsip_dtmf_info res_pjsip_empty_info res_pjsip_nat res_pjsip_rfc3326
-		codec_a_mu codec_g722 codec_gsm codec_resample format_gsm format_pcm
-		bridge_simple bridge_softmix`)
+		codec_a_mu codec_g722 codec_gsm codec_resample format_gsm format_pcm`)
 }
 
 // RemoteSpeechModules lists the modules with which an Asterisk on another host

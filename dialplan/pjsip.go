@@ -61,6 +61,14 @@ func (t Trunk) URI(user string) string {
 	return uri
 }
 
+// Source is what the trunk's calls are known by.
+func (t Trunk) Source() string {
+	if t.Port == 0 || t.Transport == "tcp" { // TCP calls come from any port
+		return t.Host
+	}
+	return t.address()
+}
+
 func (t Trunk) address() string {
 	if t.Port != 0 {
 		return net.JoinHostPort(t.Host, strconv.Itoa(t.Port))
@@ -92,7 +100,7 @@ func endpoints(setup Setup) *conf {
 func writeTrunk(c *conf, setup Setup, siteID string, t Trunk) {
 	name := t.Endpoint(siteID)
 	// By default an endpoint is also anyone who puts its name in From.
-	writeEndpoint(c, setup, name, siteID, t.DTMF).set("identify_by", "ip")
+	writeEndpoint(c, setup, name, trunkContext(setup, siteID, t), t.DTMF).set("identify_by", "ip")
 	if t.Register {
 		user, domain, _ := strings.Cut(t.User, "@")
 		c.set("from_user", user).set("from_domain", cmp.Or(domain, t.Host)).set("send_pai", "yes")
@@ -103,11 +111,7 @@ func writeTrunk(c *conf, setup Setup, siteID string, t Trunk) {
 	}
 	c.section(name).set("type", "aor").set("contact", t.URI("")).set("qualify_frequency", "15")
 	if setup.Dedicated {
-		match := t.Host
-		if t.Port != 0 && t.Transport != "tcp" { // TCP calls come from any port
-			match = t.address()
-		}
-		c.section(name).set("type", "identify").set("endpoint", name).set("match", match)
+		c.section(name).set("type", "identify").set("endpoint", name).set("match", t.Source())
 	}
 	if t.Register {
 		writeRegistration(c, name, t)
@@ -135,7 +139,7 @@ func writeRegistration(c *conf, name string, t Trunk) {
 }
 
 func writePhone(c *conf, setup Setup, siteID string, p Phone) {
-	writeEndpoint(c, setup, p.User, siteID, p.DTMF).
+	writeEndpoint(c, setup, p.User, inboundContext(siteID), p.DTMF).
 		set("auth", p.User).
 		set("callerid", "<"+p.Number+">").
 		set("rewrite_contact", "yes")
@@ -143,9 +147,10 @@ func writePhone(c *conf, setup Setup, siteID string, p Phone) {
 	c.section(p.User).set("type", "aor").set("max_contacts", "1").set("remove_existing", "yes")
 }
 
-func writeEndpoint(c *conf, setup Setup, name, siteID, dtmf string) *conf {
+func writeEndpoint(c *conf, setup Setup, name, context, dtmf string) *conf {
 	c.section(name).set("type", "endpoint").
-		set("context", inboundContext(siteID)).
+		set("context", context).
+		set("allow_overlap", "no").
 		set("aors", name).
 		set("allow", "!all,alaw,ulaw,g722").
 		set("dtmf_mode", cmp.Or(dtmf, "auto")).

@@ -86,10 +86,12 @@ func TestTextOverAMIArrivesWhole(t *testing.T) {
 	nurse := w.nurseCallAMI()
 	long := strings.Repeat("añ b ", 150) + "end" // characters and spaces straddle the pieces that it is stored in
 	for id, text := range map[string][2]string{
-		"latin1":   {"Ba\xf1o", "Baño"},
-		"dialplan": {`${SHELL(id)} $[1+1] a:b ):1 ; x=y [z]`, `${SHELL(id)} $[1+1] a:b ):1 ; x=y [z]`},
-		"commas":   {`"Help, now"`, "Help, now"},
-		"long":     {long, long},
+		"latin1":                       {"Ba\xf1o", "Baño"},
+		"dialplan":                     {`${SHELL(id)} $[1+1] a:b ):1 ; x=y [z]`, `${SHELL(id)} $[1+1] a:b ):1 ; x=y [z]`},
+		"commas":                       {`"Help, now"`, "Help, now"},
+		strings.Repeat("é", 130) + "1": {"one", "one"},
+		strings.Repeat("é", 130) + "2": {"two", "two"},
+		"long":                         {long, long},
 	} {
 		w.must(nurse.originate("s", "ID_ALARMA="+id, "TEXTO="+text[0]))
 		w.expectRows("SELECT text FROM alarm WHERE alarm_id = '"+id+"'", text[1])

@@ -53,7 +53,7 @@ func TestExampleFilesRingTheRightCarer(t *testing.T) {
 	// Only the addresses differ, so that scenarios can run side by side.
 	web := need(asterisk.FreeAddress())(t)
 	w.cfg = need(config.Load(w.write("tocsin.yaml", strings.NewReplacer("mysql://tocsin:secret@127.0.0.1:3306/tocsin", s.database,
-		"127.0.0.1:8112", web, "127.0.0.1:5060", w.cfg.Listen.SIP).Replace(example(t, "tocsin.yaml")))))(t)
+		"127.0.0.1:8112", web, "127.0.0.1:5060", w.cfg.Listen.SIP, "127.0.0.1:7700", w.cfg.Listen.DC09).Replace(example(t, "tocsin.yaml")))))(t)
 	w.start()
 	status := func(method, path string) int {
 		response, err := http.DefaultClient.Do(need(http.NewRequest(method, "http://"+web+path, nil))(t))
@@ -134,6 +134,11 @@ func TestDoctorSaysHowToGetAnAsterisk(t *testing.T) {
 	w.expectRefusal([]string{"serve"}, "no Asterisk in")
 }
 
+func TestADataDirTooLongForAsteriskIsRefused(t *testing.T) {
+	t.Parallel()
+	newWorld(t, setting{config: "data_dir: " + strings.Repeat("d", 200)}).expectRefusal([]string{"serve"}, "data_dir", "too long for Asterisk")
+}
+
 func TestDemo(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, setting{})
@@ -143,12 +148,16 @@ func TestDemo(t *testing.T) {
 func TestBenchMeasuresEveryFigure(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, setting{})
-	report := ask[bench.Report](w, "bench", "--samples", "1", "--idle", "1s")
+	report := ask[bench.Report](w, "bench", "--samples", "1", "--messages", "1", "--idle", "1s")
 	var names []string
 	for _, figure := range report.Figures {
 		if names = append(names, figure.Name); figure.Value <= 0 && figure.Name != "idle CPU" {
 			t.Errorf("%+v", figure)
 		}
 	}
-	w.expectLines(names, "insert, then bare originate, to INVITE", "row to INVITE", "row to first word", "idle CPU", "idle memory")
+	w.expectLines(names, "insert, then bare originate, to INVITE", "row to INVITE", "row to first word", "idle CPU", "idle memory",
+		"last tone to kiss-off, AlarmReceiver()", "last tone to kiss-off, in-band", "last tone to kiss-off, decoded in Go")
+	if len(report.Decoders) != 8 || report.Decoders[0].Sent != 1 {
+		t.Errorf("%+v", report.Decoders)
+	}
 }

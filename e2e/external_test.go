@@ -1,11 +1,9 @@
 package e2e
 
 import (
-	"context"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
-	"net/netip"
 	"os"
 	"path/filepath"
 	"strings"
@@ -24,73 +22,45 @@ import (
 // An existingPBX is an Asterisk that was there before Tocsin. It has a phone
 // system of its own at the same address as Tocsin's trunk.
 type existingPBX struct {
-	w             *world
-	etc           string
-	sip, ari, ami string
-	process       *testbed.Process
+	*testbed.PBX
+	w *world
 }
 
 func newExistingPBX(w *world) *existingPBX {
-	installation := need(asterisk.Locate(w.ctx(), w.cfg.Asterisk.Root))(w)
-	address := func() netip.AddrPort { return netip.MustParseAddrPort(need(asterisk.FreeAddress())(w)) }
-	host := dialplan.Host{
-		Dir: shortTempDir(w.T), ModuleDir: installation.ModuleDir, DataDir: installation.DataDir,
-		Modules: append(need(installation.Modules())(w), append(dialplan.RemoteSpeechModules(), "app_dial", "app_echo")...),
-		SIP:     address(), ARI: address(), AMI: address(), RTPFirst: 10000, RTPLast: 20000,
-	}
-	p := &existingPBX{w: w, etc: filepath.Join(host.Dir, "etc"), sip: host.SIP.String(), ari: host.ARI.String(), ami: host.AMI.String()}
-	files := need(dialplan.Base(host))(w)
-	for name, own := range map[string]string{
-		"ari.conf":        "",
-		"manager.conf":    "[admin]\nsecret = theirs\nwrite = all\n",
-		"extensions.conf": "[from-internal]\nexten => 600,1,Answer()\n same => n,Echo()\nexten => _1XX,1,Dial(PJSIP/${EXTEN}@own)\n",
-		"pjsip.conf": fmt.Sprintf("[own]\ntype = endpoint\ncontext = from-internal\nallow = alaw\naors = own\n"+
-			"[own]\ntype = aor\ncontact = sip:%s\n[own]\ntype = identify\nendpoint = own\nmatch = %[1]s\n", w.pbx.Addr()),
-	} {
-		general, _, _ := strings.Cut(files[name], "#include")
-		files[name] = general + own
-	}
-	for _, dir := range host.Dirs() {
-		w.must(os.MkdirAll(dir, 0o700))
-	}
-	need(asterisk.WriteFiles(p.etc, files))(w)
-	p.process = need(testbed.Start(filepath.Join(host.Dir, "log", "console"),
-		installation.Command(context.Background(), "-f", "-C", filepath.Join(p.etc, "asterisk.conf"))))(w)
+	pbx := need(testbed.StartPBX(w.ctx(), w.cfg.Asterisk.Root, shortTempDir(w.T), append(dialplan.RemoteSpeechModules(), "app_echo"), dialplan.Files{
+		"pjsip.conf": testbed.Peer("from-internal", w.pbx.Addr()),
+		"extensions.conf": `[from-internal]
+exten => 600,1,Answer()
+ same => n,Echo()
+exten => _1XX,1,Dial(PJSIP/${EXTEN}@from-internal)
+exten => 700,1,Goto(tocsin-in-home,700,1)
+`,
+	}))(w)
 	w.Cleanup(func() {
-		if _ = p.process.Stop(); w.Failed() {
-			w.Log(p.process.Log())
+		if _ = pbx.Stop(); w.Failed() {
+			w.Log(pbx.Log())
 		}
 	})
-	w.must(p.process.Await(w.ctx(), func(context.Context) error {
-		_, err := p.command("core waitfullybooted")
-		return err
-	}))
-	return p
+	return &existingPBX{pbx, w}
 }
 
-func (p *existingPBX) command(line string) (ami.Response, error) {
-	client, err := ami.Dial(p.w.ctx(), p.ami, "admin", "theirs")
-	if err != nil {
-		return ami.Response{}, err
-	}
-	defer client.Close()
-	return client.Do(p.w.ctx(), "Command", ami.Field{Key: "Command", Value: line})
-}
+func (p *existingPBX) command(line string) (ami.Response, error) { return p.Command(p.w.ctx(), line) }
 
 func (p *existingPBX) configureTocsin(more string) {
 	p.w.cfg = need(config.Load(p.w.write("tocsin.yaml", fmt.Sprintf(`
 drain: 0s
-listen: {http: "127.0.0.1:0"}
+listen: {http: "127.0.0.1:0", agi: "%s"}
 asterisk:
   ari: {url: "http://%s", secret: "ari;secret"}
   ami: {address: "%s", secret: ami-secret}
-  %s`, p.ari, p.ami, more))))(p.w)
+  %s`, need(asterisk.FreeAddress())(p.w), p.ARI, p.AMI, more))))(p.w)
+	p.w.cfg.Listen.SIP = p.SIP // where terminals dial
 }
 
 // install does what `tocsin dialplan` says to.
 func (p *existingPBX) install() {
-	for _, name := range ask[struct{ Files []string }](p.w, "dialplan", "--out", p.etc).Files {
-		path := filepath.Join(p.etc, strings.Replace(name, "_tocsin", "", 1))
+	for _, name := range ask[struct{ Files []string }](p.w, "dialplan", "--out", p.Etc).Files {
+		path := filepath.Join(p.Etc, strings.Replace(name, "_tocsin", "", 1))
 		if text := string(need(os.ReadFile(path))(p.w)); !strings.Contains(text, name) {
 			p.w.must(os.WriteFile(path, []byte(text+"#include "+name+"\n"), 0o600))
 		}
@@ -122,11 +92,11 @@ trunks: [{name: own, context: from-internal}, {name: direct, host: "$PBX"}]
 	w.expectNothingLeft()
 
 	// The speech came over HTTP, and Asterisk's copies of it do not pile up.
-	if cached := fmt.Sprint(need(pbx.command("media cache show all"))(t).Message); strings.Count(cached, "/speech/") != 1 {
-		t.Errorf("Asterisk's media cache should hold one file: %s", cached)
+	if cached := fmt.Sprint(need(pbx.command("media cache show all"))(t).Message); !strings.Contains(cached, "/0.wav") || strings.Contains(cached, "/2.wav") {
+		t.Errorf("Asterisk's media cache should hold a file for the call, and at most one for a probe: %s", cached)
 	}
 	// The PBX's own calls from the trunk's address still go where they did.
-	w.must(need(w.pbx.Dial(w.ctx(), sim.DialOptions{Server: pbx.sip, Number: "600", From: "160"}))(t).Hangup())
+	w.must(need(w.pbx.Dial(w.ctx(), sim.DialOptions{Server: pbx.SIP, Number: "600", From: "160"}))(t).Hangup())
 
 	w.eventually(func() error { _, _, err := w.try("doctor"); return err })
 	_, warning, err := w.try("apply", w.write("site.yaml", site+"phones: [{number: 200}]\n"+oneGroup("phones: [200]")))
@@ -140,14 +110,38 @@ trunks: [{name: own, context: from-internal}, {name: direct, host: "$PBX"}]
 
 func TestExternalAsteriskThatCannotFetchSpeech(t *testing.T) {
 	t.Parallel()
+	t.Run("refused", func(t *testing.T) { expectToneInsteadOfSpeech(t, http.NotFound) })
+	t.Run("hanging", func(t *testing.T) {
+		expectToneInsteadOfSpeech(t, func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })
+	})
+}
+
+func TestAnAlarmThatWaitsForAsteriskIsAFault(t *testing.T) {
+	t.Parallel()
 	w := newWorld(t, setting{})
 	pbx := newExistingPBX(w)
-	nowhere := httptest.NewServer(http.NotFoundHandler())
+	pbx.configureTocsin("")
+	w.apply(home + oneGroup("phones: [160]"))
+	pbx.install()
+	w.start()
+	pbx.Kill()
+	w.insert("A1", "Help", "101", "call")
+	w.expectRows("SELECT kind FROM fault", "asterisk")
+	w.expectState("A1", "ringing")
+}
+
+func expectToneInsteadOfSpeech(t *testing.T, handler http.HandlerFunc) {
+	t.Parallel()
+	w := newWorld(t, setting{})
+	pbx := newExistingPBX(w)
+	nowhere := httptest.NewServer(handler)
 	defer nowhere.Close()
+	defer nowhere.CloseClientConnections()
 	pbx.configureTocsin("speech_url: " + nowhere.URL)
 	w.apply(home + oneGroup("phones: [160], repeat: 10"))
 	pbx.install()
 	w.start()
+	w.must(w.awaitLog("cannot play speech"))
 	w.expectRefusal([]string{"doctor"}, "fail  playback", "asterisk.speech_url")
 
 	w.insert("A1", "Help", "101", "call")

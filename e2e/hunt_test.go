@@ -257,8 +257,13 @@ func TestApplyWorksAtOnceEvenInMidHunt(t *testing.T) {
 	// The shift changes: the next round goes to whoever the rules now name.
 	w.apply(home + "groups: [{name: Carers, phones: [160, 165], ring: 5m}, {name: Night, phones: [180]}]\ndefault_group: Night")
 	second.rejects(486)
+	third := w.rings("180")
+
+	// No edit silences it.
+	w.apply(home + noCalls)
+	third.rejects(486)
 	w.rings("180").takes("Help")
-	w.expectRung("160", "165", "180")
+	w.expectRung("160", "165", "180", "180")
 }
 
 func TestAGroupThatCannotBeRungIsAFault(t *testing.T) {

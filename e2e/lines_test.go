@@ -97,3 +97,11 @@ func TestNobodyCanDialThroughTocsin(t *testing.T) {
 	w.expectRung()
 	w.expectNothingLeft()
 }
+
+func TestAPhoneMayShareItsAddressWithATrunk(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, setting{})
+	w.apply("site: home\ntimezone: UTC\ntrunks: [{name: pbx, host: \"$PBX\", transport: tcp}]\nphones: [{number: 200, secret: long-enough-secret}]")
+	w.start()
+	w.must(listen(t, sim.Options{}).Register(w.ctx(), w.cfg.Listen.SIP, "home-200", "long-enough-secret"))
+}

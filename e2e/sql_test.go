@@ -253,3 +253,33 @@ func TestSitesShareATocsinAndNothingElse(t *testing.T) {
 	w.insert("A5", "Help", "105", "call")
 	w.rings("160").about("105")
 }
+
+func TestACancelThatCannotBeStoredHoldsUpNoAlarm(t *testing.T) {
+	t.Parallel()
+	w := runningWorld(t, onMariaDB(t), oneGroup("phones: [160, 161], ring: 5m"))
+	w.insert("A1", "Help", "101", "call")
+	first, reader := w.rings("160"), need(w.db.Begin())(t)
+	need(reader.Exec("DO (SELECT state FROM alarm_request WHERE id = 1 LOCK IN SHARE MODE)"))(t)
+	w.exec("CALL tocsin_cancel('A1', NULL)")
+	first.ends()
+	w.insert("A2", "Fire", "102", "fire")
+	w.rings("").about("102")
+	if log := w.server.Log(); strings.Contains(log, "cannot take requests") {
+		t.Error("intake waited for the cancel until it gave up")
+	}
+	w.must(reader.Rollback())
+	w.expectRows("SELECT state FROM alarm_request ORDER BY id", "cancelled", "cancelled", "ringing")
+}
+
+func TestAReadOnlyDatabaseIsNotReady(t *testing.T) {
+	t.Parallel()
+	database := need(testbed.StartMariaDB(t.Context(), shortTempDir(t)))(t)
+	t.Cleanup(database.Close)
+	w := runningWorld(t, setting{database: need(database.NewDatabase(t.Context(), "tocsin"))(t)}, oneGroup("phones: [160]"))
+	need(database.Admin.Exec("SET GLOBAL read_only = 1"))(t)
+	need(database.Admin.Exec("INSERT INTO tocsin.alarm_request (alarm_id) VALUES ('A1')"))(t)
+	w.must(w.awaitLog("cannot use the database"))
+	w.expectRefusal([]string{"doctor"}, "turn read_only off", "fail  server")
+	need(database.Admin.Exec("SET GLOBAL read_only = 0"))(t)
+	w.rings("160")
+}

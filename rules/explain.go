@@ -21,8 +21,17 @@ type Skip struct {
 
 // Explain decides as Route does, and says why each earlier rule did not match.
 func (p *Plan) Explain(at time.Time, origin, alarmType string) Explanation {
+	return p.explain(at, origin, alarmType, false)
+}
+
+// ExplainTechnical does the same for RouteTechnical.
+func (p *Plan) ExplainTechnical(at time.Time, origin, alarmType string) Explanation {
+	return p.explain(at, origin, alarmType, true)
+}
+
+func (p *Plan) explain(at time.Time, origin, alarmType string, technical bool) Explanation {
 	e := Explanation{
-		Decision: p.Route(at, origin, alarmType),
+		Decision: p.route(at, origin, alarmType, technical),
 		Holiday:  p.calendar.name(dateOf(at.In(p.spec.Location))),
 		Skipped:  []Skip{},
 	}
@@ -38,7 +47,7 @@ func (p *Plan) Explain(at time.Time, origin, alarmType string) Explanation {
 		if !m.coversOrigin(where) {
 			reasons = append(reasons, fmt.Sprintf("origin %q is not in [%s]", origin, join(m.Origins)))
 		}
-		if !m.coversType(what) {
+		if !m.coversType(what, technical) {
 			reasons = append(reasons, fmt.Sprintf("type %q is not in [%s]", alarmType, strings.Join(m.Types, ", ")))
 		}
 		e.Skipped = append(e.Skipped, Skip{Rule: i + 1, Reason: strings.Join(reasons, "; ")})

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -106,6 +107,23 @@ func (c calendar) name(date Date) string {
 		return "site holiday"
 	}
 	return ""
+}
+
+func (c calendar) dates(year int) []Date {
+	found := map[Date]bool{}
+	for own := range c.own {
+		found[Date{cmp.Or(own.Year, year), own.Month, own.Day}] = true
+	}
+	for _, holiday := range c.national {
+		for near := year - 1; near <= year+1; near++ {
+			scratch := holiday
+			actual, observed := scratch.Calc(near)
+			found[dateOf(actual)], found[dateOf(observed)] = true, true
+		}
+	}
+	// A yearly 02-29 is no date in most years.
+	maps.DeleteFunc(found, func(d Date, _ bool) bool { return d.Year != year || dateOf(d.midnight()) != d })
+	return slices.SortedFunc(maps.Keys(found), func(a, b Date) int { return a.midnight().Compare(b.midnight()) })
 }
 
 // days returns what a date counts as: its weekday, and Holiday if it is one.

@@ -50,6 +50,10 @@ func ParseOrigin(s string) (Origin, error) {
 // String returns the origin as it was written, leading zeros included.
 func (o Origin) String() string { return o.text }
 
+// Range returns the first and last number, without leading zeros. Both are
+// empty for a name.
+func (o Origin) Range() (first, last string) { return string(o.first), string(o.last) }
+
 // place is the origin of one alarm: a number if it is one, or else a folded name.
 type place struct {
 	name   string

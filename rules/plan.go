@@ -27,14 +27,30 @@ type Decision struct {
 
 // Route returns the group of the first rule that matches, or else the default group.
 func (p *Plan) Route(at time.Time, origin, alarmType string) Decision {
+	return p.route(at, origin, alarmType, false)
+}
+
+// RouteTechnical routes an alarm that rings only where it is asked for: by the
+// first rule that matches and names its type, or else to NoCall.
+func (p *Plan) RouteTechnical(at time.Time, origin, alarmType string) Decision {
+	return p.route(at, origin, alarmType, true)
+}
+
+func (p *Plan) route(at time.Time, origin, alarmType string, technical bool) Decision {
 	when, where, what := p.momentOf(at), placeOf(origin), Fold(alarmType)
 	for i := range p.matchers {
-		if m := &p.matchers[i]; m.coversTime(when) && m.coversType(what) && m.coversOrigin(where) {
+		if m := &p.matchers[i]; m.coversTime(when) && m.coversType(what, technical) && m.coversOrigin(where) {
 			return Decision{Group: m.Group, Rule: i + 1}
 		}
 	}
+	if technical {
+		return Decision{Group: NoCall}
+	}
 	return Decision{Group: cmp.Or(p.spec.DefaultGroup, NoCall)}
 }
+
+// Holidays lists a year's holidays, national and the site's own, in order.
+func (p *Plan) Holidays(year int) []Date { return p.calendar.dates(year) }
 
 func (p *Plan) momentOf(at time.Time) moment {
 	wall := at.In(p.spec.Location)

@@ -51,6 +51,6 @@ func (m *matcher) coversOrigin(p place) bool {
 	return len(m.Origins) == 0 || slices.ContainsFunc(m.Origins, func(o Origin) bool { return o.holds(p) })
 }
 
-func (m *matcher) coversType(folded string) bool {
-	return len(m.Types) == 0 || slices.Contains(m.foldedTypes, folded)
+func (m *matcher) coversType(folded string, technical bool) bool {
+	return len(m.Types) == 0 && !technical || slices.Contains(m.foldedTypes, folded)
 }

@@ -17,13 +17,17 @@ const searchSteps = 50_000_000
 // a rule's hardest-to-cover types and origins, the search subtracts the times of
 // the earlier rules that match from the rule's own. If any time is left, it lives.
 type shadowSearch struct {
-	matchers []matcher
-	times    []big.Int // for each rule, a bit for each distinct moment it covers
-	steps    int       // left to spend
+	matchers  []matcher
+	times     []big.Int       // for each rule, a bit for each distinct moment it covers
+	steps     int             // left to spend
+	technical map[string]bool // folded types
 }
 
 func newShadowSearch(p *Plan, steps int) *shadowSearch {
-	s := &shadowSearch{matchers: p.matchers, times: make([]big.Int, len(p.matchers)), steps: steps}
+	s := &shadowSearch{matchers: p.matchers, times: make([]big.Int, len(p.matchers)), steps: steps, technical: map[string]bool{}}
+	for _, alarmType := range p.spec.Technical {
+		s.technical[Fold(alarmType)] = true
+	}
 	moments := p.distinctMoments()
 	for i := range p.matchers {
 		for bit, at := range slices.Backward(moments) { // highest first, to allocate once
@@ -84,7 +88,7 @@ func (s *shadowSearch) survives(rule int, where place, what string, takers map[i
 	for i := 0; i < rule && left.Sign() != 0; i++ {
 		m := &s.matchers[i]
 		s.steps -= 1 + len(m.Origins) + len(m.Types)
-		if !m.coversType(what) || !m.coversOrigin(where) {
+		if !m.coversType(what, s.technical[what]) || !m.coversOrigin(where) {
 			continue
 		}
 		s.steps -= len(left.Bits()) / 8

@@ -16,11 +16,14 @@ type Spec struct {
 	Groups       []Group
 	Rules        []Rule
 	DefaultGroup string // may be "" only if there are no groups and no rules
+	// Technical lists the types that may come by RouteTechnical. It only
+	// matters to Warnings, since such alarms pass by the rules for all types.
+	Technical []string
 }
 
 func (s Spec) clone() Spec {
 	s.Holidays, s.Priorities = slices.Clone(s.Holidays), slices.Clone(s.Priorities)
-	s.Groups, s.Rules = slices.Clone(s.Groups), slices.Clone(s.Rules)
+	s.Groups, s.Rules, s.Technical = slices.Clone(s.Groups), slices.Clone(s.Rules), slices.Clone(s.Technical)
 	for i, g := range s.Groups {
 		s.Groups[i] = g.clone()
 	}

@@ -20,11 +20,11 @@ func (a *app) benchCommand() *cobra.Command {
 		Short: "Measure Tocsin beside bare MariaDB and Asterisk, on copies of its own",
 		Args:  cobra.NoArgs,
 		RunE: a.withConfig(func(ctx context.Context, cfg *config.Config, _ []string) error {
-			if options.Samples < 1 || options.Idle < time.Second {
-				return errors.New("--samples must be at least 1, and --idle at least 1s")
+			if options.Samples < 1 || options.Messages < 0 || options.Idle < time.Second {
+				return errors.New("--samples must be at least 1, --messages at least 0, and --idle at least 1s")
 			}
 			options.Root = cfg.Asterisk.Root
-			fmt.Fprintf(os.Stderr, "measuring for about %v\n", time.Duration(options.Samples+5)*time.Second+options.Idle)
+			fmt.Fprintf(os.Stderr, "measuring for about %v\n", time.Duration(options.Samples+9*options.Messages+5)*time.Second+options.Idle)
 			report, err := bench.Run(ctx, options)
 			if err != nil {
 				return err
@@ -33,6 +33,7 @@ func (a *app) benchCommand() *cobra.Command {
 		}),
 	}
 	cmd.Flags().IntVar(&options.Samples, "samples", 40, "alarms to time")
+	cmd.Flags().IntVar(&options.Messages, "messages", 10, "Contact ID messages to time, and to send under each impairment")
 	cmd.Flags().DurationVar(&options.Idle, "idle", 10*time.Second, "how long to watch the idle server")
 	return cmd
 }
@@ -52,8 +53,17 @@ func printBench(report bench.Report) {
 		} else if f.Target != "" {
 			verdict = ": met"
 		}
-		rows = append(rows, []string{f.Name, fmt.Sprintf("%.1f %s", f.Value, f.Unit), optional("%.1f ms", f.P95), optional("%.1f", f.Ratio), f.Target + verdict})
+		rows = append(rows, []string{f.Name, fmt.Sprintf("%.1f %s", f.Value, f.Unit), optional("%.1f ms", f.P95), optional("%.2f", f.Ratio), f.Target + verdict})
 	}
-	fmt.Printf("Asterisk %s; times are medians of %d\n", report.Asterisk, report.Samples)
+	fmt.Printf("Asterisk %s; times are medians\n", report.Asterisk)
 	printTable("FIGURE VALUE P95 RATIO TARGET", rows)
+	if len(report.Decoders) == 0 {
+		return
+	}
+	rows = nil
+	for _, c := range report.Decoders {
+		rows = append(rows, []string{c.Condition, fmt.Sprint(c.Sent), fmt.Sprint(c.Tocsin), fmt.Sprint(c.AlarmReceiver)})
+	}
+	fmt.Println("\nContact ID messages read at the first try")
+	printTable("CONDITION SENT TOCSIN ALARMRECEIVER", rows)
 }

@@ -38,9 +38,13 @@ func (a *app) dialplanCommand() *cobra.Command {
 		RunE: a.withStore(func(_ context.Context, in installation, _ []string) error {
 			external := *in.cfg
 			external.Asterisk.Managed = false
-			access := asterisk.Access{ARI: in.cfg.Asterisk.ARI, AMI: in.cfg.Asterisk.AMI}
 			if in.cfg.Asterisk.Managed {
-				access = asterisk.Access{ARI: config.ARI{User: "tocsin", Secret: rand.Text()}, AMI: config.AMI{User: "tocsin", Secret: rand.Text()}}
+				external.Asterisk.ARI = config.ARI{User: "tocsin", Secret: rand.Text()}
+				external.Asterisk.AMI = config.AMI{Address: "127.0.0.1:5038", User: "tocsin", Secret: rand.Text()}
+			}
+			access, err := asterisk.ReadAccess(&external)
+			if err != nil {
+				return err
 			}
 			files, err := dialplan.Includes(asterisk.Setup(&external, access, in.sites.Sites()))
 			if err != nil {

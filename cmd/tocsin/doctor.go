@@ -18,6 +18,9 @@ func (a *app) doctorCommand() *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE: a.withConfig(func(ctx context.Context, cfg *config.Config, _ []string) error {
 			report := doctor.Run(ctx, cfg)
+			if ctx.Err() != nil {
+				return ctx.Err()
+			}
 			err := show(a, report, func() {
 				width := 0
 				for _, check := range report.Checks {

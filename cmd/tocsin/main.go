@@ -3,9 +3,11 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -15,6 +17,9 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the program at once
 	if err := rootCommand().ExecuteContext(ctx); err != nil {
+		if ctx.Err() != nil {
+			err = errors.New("interrupted") // whatever then failed is not at fault
+		}
 		fmt.Fprintln(os.Stderr, "tocsin:", err)
 		os.Exit(1)
 	}
@@ -28,15 +33,18 @@ func rootCommand() *cobra.Command {
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
+	if build, ok := debug.ReadBuildInfo(); ok {
+		root.Version = build.Main.Version
+	}
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())
 	})
 	root.PersistentFlags().StringVar(&app.configPath, "config", "", "configuration `file` (default $TOCSIN_CONFIG, ./tocsin.yaml, /etc/tocsin/tocsin.yaml)")
 	root.PersistentFlags().BoolVar(&app.json, "json", false, "print JSON")
 	root.AddCommand(
-		app.accessCommand(), app.alarmCommand(), app.applyCommand(), app.benchCommand(), app.demoCommand(),
+		app.accessCommand(), app.alarmCommand(), app.applyCommand(), app.benchCommand(), app.decodeCommand(), app.demoCommand(),
 		app.dialplanCommand(), app.doctorCommand(), app.exportCommand(), app.faultCommand(), app.routeCommand(),
-		app.serveCommand(), app.setupCommand(), app.simCommand(), app.siteCommand(),
+		app.serveCommand(), app.setupCommand(), app.simCommand(), app.siteCommand(), app.terminalCommand(),
 	)
 	return root
 }

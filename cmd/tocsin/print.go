@@ -31,7 +31,11 @@ func printTable(header string, rows [][]string) {
 	_ = table.Flush()
 }
 
-func warn(text string) { fmt.Fprintln(os.Stderr, "warning:", text) }
+func warn(warnings ...string) {
+	for _, text := range warnings {
+		fmt.Fprintln(os.Stderr, "warning:", text)
+	}
+}
 
 const clockLayout = "15:04:05.000"
 

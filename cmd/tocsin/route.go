@@ -16,16 +16,23 @@ type routeResult struct {
 	rules.Explanation
 	At     time.Time `json:"at"`
 	Phones []string  `json:"phones"`
+
+	technical bool
 }
 
 func (a *app) routeCommand() *cobra.Command {
 	var at, origin, alarmType, file string
+	var technical bool
 	explain := func(s *site.Site) error {
 		moment, err := parseMoment(at, s.Location)
 		if err != nil {
 			return err
 		}
-		result := routeResult{Explanation: s.Plan.Explain(moment, origin, alarmType), At: moment.In(s.Location)}
+		explain := s.Plan.Explain
+		if technical {
+			explain = s.Plan.ExplainTechnical
+		}
+		result := routeResult{technical: technical, Explanation: explain(moment, origin, alarmType), At: moment.In(s.Location)}
 		group, _ := s.Plan.Group(result.Group)
 		result.Phones = append([]string{}, group.Phones...)
 		return show(a, result, func() { printRoute(result, group) })
@@ -57,6 +64,7 @@ func (a *app) routeCommand() *cobra.Command {
 	cmd.Flags().StringVar(&origin, "origin", "", "the room or device")
 	cmd.Flags().StringVar(&alarmType, "type", "", "the alarm's type")
 	cmd.Flags().StringVar(&file, "file", "", "try this site `file` instead of the stored site")
+	cmd.Flags().BoolVar(&technical, "technical", false, "as a terminal's technical alarm, which rings only by a rule that names its type")
 	return a.siteFlag(cmd)
 }
 
@@ -91,9 +99,12 @@ func printRoute(r routeResult, group rules.Group) {
 	for _, skip := range r.Skipped {
 		fmt.Printf("  rule %d does not match: %s\n", skip.Rule, skip.Reason)
 	}
-	if r.Rule > 0 {
+	switch {
+	case r.Rule > 0:
 		fmt.Printf("  rule %d matches\n", r.Rule)
-	} else {
+	case r.technical:
+		fmt.Println("  no rule that names its type matches")
+	default:
 		fmt.Println("  no rule matches, so default_group applies")
 	}
 	if len(r.Phones) == 0 {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/user"
+	"slices"
 	"strconv"
 
 	"github.com/goccy/go-yaml"
@@ -16,6 +17,7 @@ import (
 	"tocsin/internal/catalog"
 	"tocsin/internal/control"
 	"tocsin/internal/site"
+	"tocsin/internal/telecare"
 )
 
 func (a *app) applyCommand() *cobra.Command {
@@ -32,6 +34,11 @@ func (a *app) applyCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			standIns, err := telecare.CheckProtocols(s, in.cfg.Profiles)
+			if err != nil {
+				return fmt.Errorf("%s: %w", args[0], err)
+			}
+			warnings = slices.Concat(warnings, standIns, lostTerminals(in.sites.ByID(site.Slug(s.Name)), s))
 			includes := in.fingerprint()
 			applied, err := in.sites.Apply(ctx, s, author())
 			if err != nil {
@@ -42,9 +49,7 @@ func (a *app) applyCommand() *cobra.Command {
 			}
 			warnings = append(warnings, in.putInForce(ctx, includes)...)
 			return show(a, result{applied, append([]string{}, warnings...)}, func() {
-				for _, warning := range warnings {
-					warn(warning)
-				}
+				warn(warnings...)
 				if applied.Changed {
 					fmt.Printf("site %s: applied as revision %d\n", applied.Site, applied.Revision)
 				} else {
@@ -53,6 +58,14 @@ func (a *app) applyCommand() *cobra.Command {
 			})
 		}),
 	}
+}
+
+// lostTerminals warns of a site file that undoes `terminal import`.
+func lostTerminals(before, after *site.Site) []string {
+	if before == nil || len(after.Terminals) >= len(before.Terminals) {
+		return nil
+	}
+	return []string{fmt.Sprintf("the site had %d terminals and now has %d; if they were imported, import them again", len(before.Terminals), len(after.Terminals))}
 }
 
 func author() string {
@@ -130,9 +143,7 @@ func (a *app) siteCommand() *cobra.Command {
 			if err := in.sites.Remove(ctx, id); err != nil {
 				return err
 			}
-			for _, warning := range in.putInForce(ctx, includes) {
-				warn(warning)
-			}
+			warn(in.putInForce(ctx, includes)...)
 			return show(a, map[string]string{"removed": id}, func() { fmt.Printf("site %s: removed\n", id) })
 		}),
 	}

@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -20,6 +21,7 @@ const (
 	maxID    = 190
 	maxLabel = 80 // origin and type
 	maxText  = 1000
+	maxCode  = 40
 )
 
 // A Source is the way by which a request came.
@@ -27,9 +29,11 @@ type Source string
 
 // The sources.
 const (
-	FromSQL Source = "sql"
-	FromAMI Source = "ami"
-	FromCLI Source = "cli"
+	FromSQL      Source = "sql"
+	FromAMI      Source = "ami"
+	FromCLI      Source = "cli"
+	FromTerminal Source = "terminal"
+	fromDialplan Source = "degraded"
 )
 
 // A Receipt says what became of a request.
@@ -51,7 +55,7 @@ type ticket struct {
 
 // newTicket cleans a request, and rejects it if it cannot be acted on.
 func newTicket(r store.Request, sites *catalog.Catalog) *ticket {
-	var cuts []string
+	cuts := slices.DeleteFunc([]string{oneLine(r.Note)}, func(note string) bool { return note == "" })
 	cut := func(name, value string, limit int) string {
 		value = oneLine(value)
 		if utf8.RuneCountInString(value) > limit {
@@ -66,11 +70,15 @@ func newTicket(r store.Request, sites *catalog.Catalog) *ticket {
 		Origin: cut("origin", r.Origin, maxLabel),
 		Type:   cut("type", r.Type, maxLabel),
 		Text:   cut("text", r.Text, maxText),
+		Signal: r.Signal, Voice: r.Voice, Fault: r.Fault, Degraded: r.Degraded,
 	}}
+	t.Signal.Terminal, t.Signal.Element = cut("terminal", r.Signal.Terminal, maxLabel), cut("element", r.Signal.Element, maxLabel)
+	t.Signal.Code = cut("code", r.Signal.Code, maxCode)
 	t.Remark, t.cancels = strings.Join(cuts, "; "), t.Action == "cancel"
 
 	var err error
 	if t.home, err = sites.Pick(oneLine(r.Site)); err == nil {
+		t.describeSignal()
 		t.Site, err = site.Slug(t.home.Name), t.check()
 	}
 	if err != nil {

@@ -1,6 +1,7 @@
 package alarm
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
@@ -43,50 +44,51 @@ func (s *Service) WatchRows(ctx context.Context) {
 				wait = min(wait, pollInterval)
 			}
 		}
-		more, err := s.takeRows(ctx)
+		err := s.takeRows(ctx)
 		if ctx.Err() == nil {
 			trouble.note(err)
 		}
 		if err != nil {
 			wait = backstopInterval
-		} else if more {
-			wait = time.Microsecond
 		}
 	}
 }
 
-// takeRows reports whether more rows may be waiting.
-func (s *Service) takeRows(ctx context.Context) (bool, error) {
+// takeRows goes through all the new rows, so that those which stay new, for
+// whatever reason, keep none from being seen.
+func (s *Service) takeRows(ctx context.Context) (failure error) {
 	if len(s.Sites.Sites()) == 0 {
-		return false, nil // they keep until there is a site
+		return nil // they keep until there is a site
 	}
-	ctx, cancel := context.WithTimeout(ctx, intakeTimeout)
-	defer cancel()
-	requests, err := s.Store.NewRequests(ctx, rowsAtOnce)
-	if err != nil {
-		return false, err
+	for after := int64(0); ; {
+		reading, cancel := context.WithTimeout(ctx, intakeTimeout)
+		requests, err := s.Store.NewRequests(reading, after, rowsAtOnce)
+		cancel()
+		if err != nil {
+			return err
+		}
+		if failure = cmp.Or(s.takePage(ctx, requests), failure); len(requests) < rowsAtOnce {
+			return failure
+		}
+		after = requests[len(requests)-1].Row
 	}
-	if len(requests) == 0 {
-		s.intake.Lock()
-		defer s.intake.Unlock()
-		return false, s.settleDoubt(ctx)
-	}
-	if _, err = s.Accept(ctx, FromSQL, requests...); err == nil || len(requests) == 1 || store.ServerDown(err) {
-		return len(requests) == rowsAtOnce, err
+}
+
+func (s *Service) takePage(ctx context.Context, requests []store.Request) (failure error) {
+	if _, err := s.Accept(ctx, FromSQL, requests...); err == nil || len(requests) <= 1 || store.ServerDown(err) {
+		return err
 	}
 	// Whichever row the database objects to must not hold up the others.
-	var failure error
 	for _, request := range requests {
-		if _, err := s.Accept(ctx, FromSQL, request); err != nil {
-			failure = err
-		}
+		_, err := s.Accept(ctx, FromSQL, request)
+		failure = cmp.Or(err, failure)
 	}
-	return false, failure
+	return failure
 }
 
 // listen keeps the doorbell open, where the database allows one.
 func (s *Service) listen(ctx context.Context, rung chan<- struct{}, listening *atomic.Bool) {
-	trouble := outage{log: s.Log, what: "no notice of new rows, so looking for them every " + pollInterval.String()}
+	trouble := outage{log: s.Log, harmless: true, what: "no notice of new rows, so looking for them every " + pollInterval.String()}
 	for retry := backstopInterval; ; retry = min(2*retry, 30*time.Second) {
 		bell, err := s.Store.OpenDoorbell(ctx)
 		if errors.Is(err, store.ErrNoDoorbell) {

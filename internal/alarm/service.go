@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"tocsin/internal/catalog"
@@ -29,6 +30,7 @@ type Parts struct {
 	Sites   *catalog.Catalog
 	Hunter  *hunt.Hunter
 	Speaker *speech.Speaker
+	Switch  *pbx.Switch
 	Manager *pbx.Manager
 	Log     *slog.Logger
 }
@@ -43,10 +45,13 @@ type Service struct {
 	stopWriting context.CancelFunc
 	recorders   sync.WaitGroup
 
-	intake sync.Mutex // one batch of requests at a time
+	// intake is held for reading by each batch of requests, which also holds
+	// its lane: those that could be about one alarm take turns.
+	intake sync.RWMutex
+	lanes  [64]sync.Mutex
 	closed bool
 	// unsure is set when a commit failed: it may have stored alarms all the same.
-	unsure bool
+	unsure atomic.Bool
 
 	mu     sync.Mutex
 	active map[string]*activeAlarm // by call id
@@ -55,6 +60,7 @@ type Service struct {
 type activeAlarm struct {
 	hunt     *hunt.Hunt
 	recorder *recorder
+	room     *room // nil unless it came from a terminal
 }
 
 // New returns a service. Call Resume before anything else.
@@ -73,7 +79,7 @@ func (s *Service) Resume(ctx context.Context) error {
 	if err := s.resumeStored(ctx); err != nil {
 		return err
 	}
-	if _, err := s.takeRows(ctx); err != nil {
+	if err := s.takeRows(ctx); err != nil {
 		s.Log.Error("could not take every waiting request; trying again", "error", err)
 	}
 	return nil
@@ -129,23 +135,36 @@ func (s *Service) start(r *recorder, history []store.Entry) {
 		s.recorders.Go(func() { r.run(s.writing, nil) })
 		return
 	}
+	current := func() *site.Site {
+		if now := s.Sites.ByID(a.Site); now != nil {
+			return now
+		}
+		return home
+	}
+	script := newScript(s.Speaker, home.Language, a, r)
+	if a.Terminal != "" {
+		script.room = newRoom(s.Switch, script, a, current)
+		script.room.resume(history)
+	}
 	h := s.Hunter.Start(hunt.Order{
-		CallID: a.CallID, Origin: a.Origin, Type: a.Type, Since: a.RaisedAt,
-		Site: func() *site.Site {
-			if now := s.Sites.ByID(a.Site); now != nil {
-				return now
-			}
-			return home
-		},
-		Script:  newScript(s.Speaker, home.Language, a, r),
+		Alarm:   a,
+		Site:    current,
+		Script:  script,
 		Journal: r,
 		History: history,
 	})
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.active[a.CallID] = &activeAlarm{h, r}
+	s.active[a.CallID] = &activeAlarm{h, r, script.room}
+	over := make(chan struct{})
+	go func() {
+		defer close(over)
+		<-h.Done()
+		script.room.close(h.Suspended())
+	}()
 	s.recorders.Go(func() {
-		r.run(s.writing, h.Done())
+		r.run(s.writing, over)
+		<-over
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		delete(s.active, a.CallID)

@@ -30,6 +30,12 @@ func Describe(a store.Alarm, e store.Entry) string {
 		words = "routed to " + e.Group
 	case store.KindEscalated:
 		words = "escalated to " + e.Group
+	case store.KindOnLine:
+		words = "the room is on the line"
+	case store.KindJoined:
+		words = "the carer is talking to the room"
+	case store.KindCalledBack:
+		words = "calling the room back on " + e.Phone
 	case store.KindResumed:
 		words = "resumed from the database"
 	case store.KindDialled:

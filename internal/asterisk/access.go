@@ -1,11 +1,16 @@
 package asterisk
 
 import (
+	"cmp"
+	"crypto/hmac"
 	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
+	"net"
 	"net/netip"
 	"os"
 	"path/filepath"
@@ -20,6 +25,38 @@ import (
 type Access struct {
 	ARI config.ARI
 	AMI config.AMI
+	AGI string // host:port, at which Asterisk reaches Tocsin
+}
+
+// Token is a secret for one purpose, which lasts as long as the ARI secret.
+func (a Access) Token(purpose string) string {
+	token := hmac.New(sha256.New, []byte(a.ARI.Secret))
+	token.Write([]byte(purpose))
+	return hex.EncodeToString(token.Sum(nil)[:16])
+}
+
+// AGIListener is the address on which Tocsin serves FastAGI.
+func AGIListener(cfg *config.Config, access Access) string {
+	if cfg.Asterisk.Managed {
+		return cmp.Or(cfg.Listen.AGI, access.AGI)
+	}
+	return cmp.Or(cfg.Listen.AGI, fmt.Sprint("127.0.0.1:", config.AGIPort))
+}
+
+// AsSeenByExternal returns the address at which an external Asterisk reaches
+// one of our listeners.
+func AsSeenByExternal(cfg *config.Config, listener string) (string, error) {
+	ours, err := netip.ParseAddrPort(listener)
+	if err != nil || !ours.Addr().IsUnspecified() {
+		return listener, err
+	}
+	// Connecting a UDP socket sends nothing, but picks our address on that route.
+	route, err := net.Dial("udp", cfg.Asterisk.AMI.Address)
+	if err != nil {
+		return "", fmt.Errorf("cannot tell at which address Asterisk reaches %s; set asterisk.speech_url and agi_address: %w", listener, err)
+	}
+	defer route.Close()
+	return netip.AddrPortFrom(route.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap(), ours.Port()).String(), nil
 }
 
 // ErrNeverStarted means that the managed Asterisk has no addresses yet.
@@ -28,10 +65,14 @@ var ErrNeverStarted = errors.New("the managed Asterisk has never been started; r
 // ReadAccess returns what the config says of an external Asterisk, or what
 // was chosen for the managed one.
 func ReadAccess(cfg *config.Config) (Access, error) {
-	if !cfg.Asterisk.Managed {
-		return Access{cfg.Asterisk.ARI, cfg.Asterisk.AMI}, nil
-	}
 	var access Access
+	if !cfg.Asterisk.Managed {
+		var err error
+		if access = (Access{cfg.Asterisk.ARI, cfg.Asterisk.AMI, cfg.Asterisk.AGIAddress}); access.AGI == "" {
+			access.AGI, err = AsSeenByExternal(cfg, AGIListener(cfg, access))
+		}
+		return access, err
+	}
 	data, err := os.ReadFile(accessPath(cfg))
 	if errors.Is(err, fs.ErrNotExist) {
 		return access, ErrNeverStarted
@@ -49,6 +90,8 @@ func Setup(cfg *config.Config, access Access, sites []*site.Site) dialplan.Setup
 	setup := dialplan.Setup{
 		ARI:       dialplan.Login{User: access.ARI.User, Secret: access.ARI.Secret},
 		AMI:       dialplan.Login{User: access.AMI.User, Secret: access.AMI.Secret},
+		App:       cfg.Asterisk.App,
+		AGI:       "agi://" + access.AGI + "/" + access.Token("agi"),
 		Sites:     pbx.SiteConfigs(sites),
 		Dedicated: cfg.Asterisk.Managed,
 	}
@@ -66,21 +109,26 @@ func chooseAccess(cfg *config.Config, running bool) (Access, error) {
 	if err != nil {
 		access = Access{ARI: config.ARI{User: "tocsin-ari", Secret: rand.Text()}, AMI: config.AMI{User: "tocsin-ami", Secret: rand.Text()}}
 	}
-	keepOrPick := func(address string) (string, error) {
+	keepOrPick := func(address string, asteriskHasIt bool) (string, error) {
 		old, err := netip.ParseAddrPort(address)
-		if err == nil && old.Addr().IsLoopback() && (running || Available("tcp", address) == nil) {
+		if err == nil && old.Addr().IsLoopback() && (asteriskHasIt || Available("tcp", address) == nil) {
 			return address, nil
 		}
 		return FreeAddress()
 	}
-	ariAddress, err := keepOrPick(access.ariAddress())
+	ariAddress, err := keepOrPick(access.ariAddress(), running)
 	if err != nil {
 		return access, err
 	}
 	access.ARI.URL = "http://" + ariAddress
 	if cfg.Listen.AMI != "" {
 		access.AMI.Address = config.Dialable(cfg.Listen.AMI)
-	} else if access.AMI.Address, err = keepOrPick(access.AMI.Address); err != nil {
+	} else if access.AMI.Address, err = keepOrPick(access.AMI.Address, running); err != nil {
+		return access, err
+	}
+	if cfg.Listen.AGI != "" {
+		access.AGI = config.Dialable(cfg.Listen.AGI)
+	} else if access.AGI, err = keepOrPick(access.AGI, false); err != nil {
 		return access, err
 	}
 	data, err := json.MarshalIndent(access, "", "  ")

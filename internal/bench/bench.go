@@ -24,9 +24,10 @@ import (
 
 // Options sizes a run.
 type Options struct {
-	Samples int
-	Idle    time.Duration
-	Root    string // the Asterisk to use; may be empty
+	Samples  int // alarms to time
+	Messages int // of Contact ID, to time and for each condition; 0 for none
+	Idle     time.Duration
+	Root     string // the Asterisk to use; may be empty
 }
 
 // A Figure is one result, and the most that it should be.
@@ -42,16 +43,20 @@ type Figure struct {
 
 // A Report is the result of a run.
 type Report struct {
-	Samples  int      `json:"samples"`
-	Asterisk string   `json:"asterisk"`
-	Figures  []Figure `json:"figures"`
+	Samples  int          `json:"samples"`
+	Asterisk string       `json:"asterisk"`
+	Figures  []Figure     `json:"figures"`
+	Decoders []Comparison `json:"decoders"`
 }
 
 const siteTemplate = `
 site: bench
 timezone: UTC
-trunks: [{name: pbx, host: %q}]
+trunks: [{name: pbx, host: %q}, {name: in-band, host: %q}, {name: leaky, host: %q}]
+numbers: [{dial: 700, service: terminal}]
+terminals: [{account: 1234, origin: 900}]
 groups: [{name: Carers, phones: [160]}]
+rules: [{origins: [900], group: no call}]
 default_group: Carers
 `
 
@@ -67,11 +72,14 @@ func Run(ctx context.Context, o Options) (Report, error) {
 		return Report{}, err
 	}
 	defer database.Close()
-	phones, err := sim.Listen(sim.Options{})
-	if err != nil {
-		return Report{}, err
+	var agents [3]*sim.Agent
+	for i, mode := range []sim.DTMFMode{sim.RFC4733, sim.InBand, sim.Leaky} {
+		if agents[i], err = sim.Listen(sim.Options{DTMF: mode}); err != nil {
+			return Report{}, err
+		}
+		defer agents[i].Close()
 	}
-	defer phones.Close()
+	phones, inBand, leaky := agents[0], agents[1], agents[2]
 
 	url, err := database.NewDatabase(ctx, "tocsin")
 	if err != nil {
@@ -85,7 +93,7 @@ func Run(ctx context.Context, o Options) (Report, error) {
 	if err != nil {
 		return Report{}, err
 	}
-	server, line, err := startServer(ctx, cfg, fmt.Sprintf(siteTemplate, phones.Addr()))
+	server, line, err := startServer(ctx, cfg, fmt.Sprintf(siteTemplate, phones.Addr(), inBand.Addr(), leaky.Addr()))
 	if err != nil {
 		return Report{}, err
 	}
@@ -107,7 +115,22 @@ func Run(ctx context.Context, o Options) (Report, error) {
 		return Report{}, err
 	}
 	idle, err := idleFigures(ctx, server.PID(), o.Idle)
-	report.Figures = append(report.Figures, idle...)
+	if report.Figures = append(report.Figures, idle...); err != nil || o.Messages == 0 {
+		return report, err
+	}
+
+	peer, err := testbed.StartAlarmReceiver(ctx, installation.Root, filepath.Join(dir, "peer"), inBand.Addr())
+	if err != nil {
+		return Report{}, err
+	}
+	defer peer.Kill()
+	panels := panelTrial{receiver{inBand, peer.SIP}, receiver{inBand, cfg.Listen.SIP}, receiver{leaky, cfg.Listen.SIP}}
+	kissOff, err := panels.kissOff(ctx, o.Messages)
+	if err != nil {
+		return Report{}, err
+	}
+	report.Figures = append(report.Figures, kissOff...)
+	report.Decoders, err = panels.decoders(ctx, o.Messages)
 	return report, err
 }
 
@@ -136,7 +159,7 @@ func timing(name string, samples []time.Duration, bare, limit float64) Figure {
 	at := func(percent int) float64 { return samples[len(samples)*percent/100].Seconds() * 1000 }
 	figure := Figure{Name: name, Value: at(50), P95: at(95), Unit: "ms", Met: true}
 	if bare > 0 {
-		figure.Ratio, figure.Target = figure.Value/bare, fmt.Sprintf("at most %g times bare", limit)
+		figure.Ratio, figure.Target = figure.Value/bare, fmt.Sprintf("ratio at most %g", limit)
 		figure.Met = figure.Ratio <= limit
 	}
 	return figure

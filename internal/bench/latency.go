@@ -53,7 +53,7 @@ func (t trial) insert(ctx context.Context, table string, n int) (time.Time, erro
 	time.Sleep(300*time.Millisecond + rand.N(250*time.Millisecond))
 	start := time.Now()
 	_, err := t.db.ExecContext(ctx, "INSERT INTO "+table+" (alarm_id, text, origin, type) VALUES (?, ?, ?, 'call')",
-		n, fmt.Sprintf("Room %d is calling for help.", 100+n), 100+n)
+		n, fmt.Sprintf("Room %d is calling for help.", 100+n), 100+n%800)
 	return start, err
 }
 

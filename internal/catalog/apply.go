@@ -53,10 +53,10 @@ func (c *Catalog) Apply(ctx context.Context, s *site.Site, author string) (Appli
 // checkFits makes sure that s can share one Asterisk with the other sites.
 func (c *Catalog) checkFits(s, previous *site.Site) error {
 	placeholder := dialplan.Login{User: "tocsin-check"}
-	if _, err := dialplan.Includes(dialplan.Setup{ARI: placeholder, AMI: placeholder, Sites: pbx.SiteConfigs([]*site.Site{s})}); err != nil {
+	if _, err := dialplan.Includes(dialplan.Setup{ARI: placeholder, AMI: placeholder, App: "check", AGI: "check", Sites: pbx.SiteConfigs([]*site.Site{s})}); err != nil {
 		return err
 	}
-	ours := logins(s)
+	ours, numbers := logins(s), inboundNumbers(s)
 	for _, other := range c.Sites() {
 		if other == previous {
 			continue
@@ -64,6 +64,11 @@ func (c *Catalog) checkFits(s, previous *site.Site) error {
 		for login := range logins(other) {
 			if ours[login] {
 				return fmt.Errorf("site %q already has the %s; give this one another `user`", other.Name, login)
+			}
+		}
+		for number := range inboundNumbers(other) {
+			if numbers[number] {
+				return fmt.Errorf("site %q already answers %s; give this one another number or trunk address", other.Name, number)
 			}
 		}
 	}
@@ -74,6 +79,19 @@ func logins(s *site.Site) map[string]bool {
 	found := map[string]bool{"AMI user " + strings.ToLower(s.AMI.User): true}
 	for _, phone := range s.Phones {
 		found["SIP user "+strings.ToLower(phone.User)] = true
+	}
+	return found
+}
+
+// inboundNumbers lists the calls that are the site's, as far as Asterisk can tell them apart.
+func inboundNumbers(s *site.Site) map[string]bool {
+	found := map[string]bool{}
+	for _, trunk := range s.Trunks {
+		for _, number := range s.Numbers {
+			if trunk.Context == "" {
+				found[number.Dial+" from "+pbx.TrunkConfig(trunk).Source()] = true
+			}
+		}
 	}
 	return found
 }

@@ -23,9 +23,10 @@ type Asterisk struct {
 	PublicAddress     string // the IP address seen from beyond a NAT
 
 	// External only.
-	ARI       ARI
-	AMI       AMI
-	SpeechURL string // where it reaches Listen.HTTP, with no trailing slash
+	ARI        ARI
+	AMI        AMI
+	SpeechURL  string // where it reaches Listen.HTTP, with no trailing slash
+	AGIAddress string // where it reaches Listen.AGI, as host:port
 }
 
 // ARI is the login to an external Asterisk's REST interface.
@@ -42,6 +43,9 @@ type AMI struct {
 	Secret  string
 }
 
+// AGIPort is FastAGI's usual port.
+const AGIPort = 4573
+
 var (
 	appPattern   = regexp.MustCompile(`^[A-Za-z0-9_-]{1,40}$`)
 	userPattern  = regexp.MustCompile(`^[A-Za-z0-9_][A-Za-z0-9._@-]{0,78}$`)
@@ -49,7 +53,7 @@ var (
 )
 
 func readAsterisk(n yamlfile.Node, dir directory) Asterisk {
-	m := n.Map("managed", "app", "root", "rtp_ports", "public_address", "ari", "ami", "speech_url")
+	m := n.Map("managed", "app", "root", "rtp_ports", "public_address", "ari", "ami", "speech_url", "agi_address")
 	ports := yamlfile.As(m.Get("rtp_ports"), [2]int{10000, 20000}, parsePorts)
 	a := Asterisk{
 		Managed:  m.Get("managed").Bool(!m.Get("ari").Given()),
@@ -60,7 +64,7 @@ func readAsterisk(n yamlfile.Node, dir directory) Asterisk {
 	ari, ami := m.Get("ari").Map("url", "user", "secret"), m.Get("ami").Map("address", "user", "secret")
 	a.ARI.User, a.AMI.User = readUser(ari.Get("user")), readUser(ami.Get("user"))
 	if a.Managed {
-		m.Refuse("is for an external Asterisk, and this one is managed; remove it, or set managed: false", "ari", "ami", "speech_url")
+		m.Refuse("is for an external Asterisk, and this one is managed; remove it, or set managed: false", "ari", "ami", "speech_url", "agi_address")
 		a.Root = yamlfile.As(m.Get("root"), os.Getenv("TOCSIN_ASTERISK_ROOT"), dir.resolve)
 		a.PublicAddress = yamlfile.As(m.Get("public_address"), "", parsePublicAddress)
 		return a
@@ -72,6 +76,7 @@ func readAsterisk(n yamlfile.Node, dir directory) Asterisk {
 	a.AMI.Address = readAddress(ami.Get("address").Required(needs+"ami.address"), 5038)
 	a.AMI.Secret = ami.Get("secret").Required(needs + "ami.secret").Secret()
 	a.SpeechURL = yamlfile.As(m.Get("speech_url"), "", parseBaseURL)
+	a.AGIAddress = readAddress(m.Get("agi_address"), AGIPort)
 	return a
 }
 

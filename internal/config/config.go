@@ -21,6 +21,7 @@ type Config struct {
 	DataDir  string        // absolute
 	Database string        // a mysql:// or mariadb:// URL as written; "" for SQLite in DataDir
 	Drain    time.Duration // how long a clean stop waits for calls to end
+	Profiles string        // the directory of the installer's terminal profiles; "" if there is none
 	Listen   Listen
 	Asterisk Asterisk
 	Speech   Speech
@@ -70,10 +71,11 @@ func parse(path string, data []byte) (*Config, error) {
 		return nil, err
 	}
 	dir := directory(filepath.Dir(c.Path))
-	root := file.Root().Map("data_dir", "database", "drain", "listen", "asterisk", "speech", "mail")
+	root := file.Root().Map("data_dir", "database", "drain", "profiles", "listen", "asterisk", "speech", "mail")
 	c.DataDir = yamlfile.As(root.Get("data_dir"), c.DataDir, dir.resolve)
 	c.Database = yamlfile.As(root.Get("database"), "", parseDatabase)
 	c.Drain = root.Get("drain").Duration(10*time.Second, 0, time.Hour)
+	c.Profiles = yamlfile.As(root.Get("profiles"), c.Profiles, dir.resolve)
 	c.Listen = readListen(root.Get("listen"))
 	c.Asterisk = readAsterisk(root.Get("asterisk"), dir)
 	c.Speech = readSpeech(root.Get("speech"), dir)
@@ -90,11 +92,12 @@ func parse(path string, data []byte) (*Config, error) {
 	return c, nil
 }
 
-// locate sets Path and the default DataDir.
+// locate sets Path and the default directories.
 func (c *Config) locate(path string) (err error) {
 	if path != "" {
 		c.Path, err = filepath.Abs(path)
 		c.DataDir = filepath.Join(filepath.Dir(c.Path), "data")
+		c.Profiles = filepath.Join(filepath.Dir(c.Path), "profiles")
 		return err
 	}
 	state := os.Getenv("XDG_STATE_HOME")

@@ -13,8 +13,12 @@ import (
 )
 
 func defaults(path, dataDir string) *Config {
+	profiles := ""
+	if path != "" {
+		profiles = filepath.Join(filepath.Dir(path), "profiles")
+	}
 	return &Config{
-		Path: path, DataDir: dataDir, Drain: 10 * time.Second,
+		Path: path, DataDir: dataDir, Profiles: profiles, Drain: 10 * time.Second,
 		Listen:   Listen{HTTP: "127.0.0.1:8112", SIP: "127.0.0.1:5060"},
 		Asterisk: Asterisk{Managed: true, App: "tocsin", RTPFirst: 10000, RTPLast: 20000, ARI: ARI{User: "tocsin"}, AMI: AMI{User: "tocsin"}},
 		Speech:   Speech{Engine: "espeak-ng", Speed: 1, Voices: map[string]string{}, CacheSize: 100_000_000, Timeout: 10 * time.Second},

@@ -19,6 +19,7 @@ type Listen struct {
 	HTTP string // port 0 picks a free one
 	SIP  string // the managed Asterisk's
 	AMI  string // the managed Asterisk's; "" picks a free loopback port
+	AGI  string // "" picks a free loopback port, or for an external Asterisk 127.0.0.1:4573
 	DC09 string // "" is off
 	SMTP string // "" is off
 }
@@ -30,7 +31,7 @@ type Mail struct {
 }
 
 func readListen(n yamlfile.Node) Listen {
-	m := n.Map("http", "sip", "ami", "dc09", "smtp")
+	m := n.Map("http", "sip", "ami", "agi", "dc09", "smtp")
 	keyAt := map[string]string{}
 	read := func(key, fallback string) string {
 		address := yamlfile.As(m.Get(key), fallback, parseListener)
@@ -47,6 +48,7 @@ func readListen(n yamlfile.Node) Listen {
 		HTTP: read("http", "127.0.0.1:8112"),
 		SIP:  read("sip", "127.0.0.1:5060"),
 		AMI:  read("ami", ""),
+		AGI:  read("agi", ""),
 		DC09: read("dc09", ""),
 		SMTP: read("smtp", ""),
 	}

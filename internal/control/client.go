@@ -17,6 +17,7 @@ import (
 
 	"tocsin/internal/alarm"
 	"tocsin/internal/store"
+	"tocsin/internal/telecare"
 )
 
 // ErrNotRunning means that no server uses this data_dir.
@@ -68,28 +69,36 @@ func (c Client) Request(ctx context.Context, request store.Request) (alarm.Recei
 	return receipt, err
 }
 
-// A Watch is a stream of updates.
-type Watch struct {
+// A Stream is what the server sends as it happens.
+type Stream[T any] struct {
 	io.Closer
 	decoder *json.Decoder
 }
 
 // Watch returns every update from the moment it returns until ctx ends.
-func (c Client) Watch(ctx context.Context) (*Watch, error) {
-	body, err := c.open(ctx, "watch", nil)
+func (c Client) Watch(ctx context.Context) (*Stream[alarm.Update], error) {
+	return openStream[alarm.Update](ctx, c, "watch")
+}
+
+// Capture does the same for terminals' calls.
+func (c Client) Capture(ctx context.Context) (*Stream[telecare.Capture], error) {
+	return openStream[telecare.Capture](ctx, c, "capture")
+}
+
+func openStream[T any](ctx context.Context, c Client, path string) (*Stream[T], error) {
+	body, err := c.open(ctx, path, nil)
 	if err != nil {
 		return nil, err
 	}
-	return &Watch{body, json.NewDecoder(body)}, nil
+	return &Stream[T]{body, json.NewDecoder(body)}, nil
 }
 
-// Next waits for the next update.
-func (w *Watch) Next() (alarm.Update, error) {
-	var update alarm.Update
-	if err := w.decoder.Decode(&update); err != nil {
-		return update, fmt.Errorf("lost the connection to the server: %w", err)
+// Next waits for the next item.
+func (s *Stream[T]) Next() (item T, err error) {
+	if err := s.decoder.Decode(&item); err != nil {
+		return item, fmt.Errorf("lost the connection to the server: %w", err)
 	}
-	return update, nil
+	return item, nil
 }
 
 func (c Client) call(ctx context.Context, path string, request []byte, receipt *alarm.Receipt) error {

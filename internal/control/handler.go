@@ -13,6 +13,7 @@ import (
 
 	"tocsin/internal/alarm"
 	"tocsin/internal/store"
+	"tocsin/internal/telecare"
 )
 
 const maxRequestBytes = 1 << 20
@@ -28,7 +29,7 @@ type Server interface {
 }
 
 // Handler serves everything below /control/.
-func Handler(token string, server Server, alarms *alarm.Service) http.Handler {
+func Handler(token string, server Server, alarms *alarm.Service, terminals *telecare.Service) http.Handler {
 	mux := http.NewServeMux()
 	for path, do := range map[string]func(context.Context) error{
 		"ready":    func(context.Context) error { return server.Ready() },
@@ -42,7 +43,12 @@ func Handler(token string, server Server, alarms *alarm.Service) http.Handler {
 		})
 	}
 	mux.HandleFunc("POST /control/request", func(w http.ResponseWriter, r *http.Request) { accept(w, r, alarms) })
-	mux.HandleFunc("POST /control/watch", func(w http.ResponseWriter, r *http.Request) { watch(w, r, alarms) })
+	mux.HandleFunc("POST /control/watch", func(w http.ResponseWriter, r *http.Request) {
+		updates, stop := alarms.Watch()
+		defer stop()
+		stream(w, r, updates)
+	})
+	mux.HandleFunc("POST /control/capture", func(w http.ResponseWriter, r *http.Request) { stream(w, r, terminals.Capture(r.Context())) })
 
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if subtle.ConstantTimeCompare([]byte(r.Header.Get("Authorization")), []byte("Bearer "+token)) != 1 {
@@ -67,16 +73,14 @@ func accept(w http.ResponseWriter, r *http.Request, alarms *alarm.Service) {
 	_ = json.NewEncoder(w).Encode(receipts[0]) // the client reports a broken reply
 }
 
-func watch(w http.ResponseWriter, r *http.Request, alarms *alarm.Service) {
-	updates, stop := alarms.Watch()
-	defer stop()
+func stream[T any](w http.ResponseWriter, r *http.Request, items <-chan T) {
 	encoder, controller := json.NewEncoder(w), http.NewResponseController(w)
 	for controller.Flush() == nil {
 		select {
 		case <-r.Context().Done():
 			return
-		case update, ok := <-updates:
-			if !ok || encoder.Encode(update) != nil {
+		case item, ok := <-items:
+			if !ok || encoder.Encode(item) != nil {
 				return
 			}
 		}

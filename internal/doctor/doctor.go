@@ -57,6 +57,7 @@ func Run(ctx context.Context, cfg *config.Config) Report {
 	e.speech(ctx)
 	e.server(ctx)
 	e.lines(ctx, live)
+	e.terminals()
 	failed := slices.ContainsFunc(e.checks, func(c Check) bool { return c.Status == Fail })
 	return Report{OK: !failed, Checks: e.checks}
 }
@@ -78,7 +79,11 @@ func (e *exam) database(ctx context.Context) {
 		return
 	}
 	defer db.Close()
-	e.ok("database", db.String())
+	if err := db.Check(ctx); err != nil {
+		e.fail("database", "it cannot be written to: "+err.Error(), "turn read_only off; with the binary log on, set binlog_format to ROW or MIXED")
+	} else {
+		e.ok("database", db.String())
+	}
 	if err := db.InstallDoorbell(ctx); err != nil && !errors.Is(err, store.ErrNoDoorbell) {
 		e.warn("database", "new rows are found up to 50 ms late: "+err.Error(),
 			"grant Tocsin's user TRIGGER and, if the binary log is on, set log_bin_trust_function_creators = 1")

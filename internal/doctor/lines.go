@@ -19,6 +19,7 @@ import (
 // phones that register. asterisk is nil if it is not running.
 func (e *exam) lines(ctx context.Context, asterisk *live) {
 	sites := pbx.SiteConfigs(e.sites)
+	sip.SetDefaultLogger(slog.New(slog.DiscardHandler))
 	var trunks []*Check
 	var probes sync.WaitGroup
 	for _, s := range sites {
@@ -89,16 +90,13 @@ func ping(ctx context.Context, listener, uri string) error {
 	if err := sip.ParseUri(uri, &target); err != nil {
 		return err
 	}
-	quiet := slog.New(slog.DiscardHandler)
-	agent, err := sipgo.NewUA(sipgo.WithUserAgent("tocsin"),
-		sipgo.WithUserAgentTransportLayerOptions(sip.WithTransportLayerLogger(quiet)),
-		sipgo.WithUserAgentTransactionLayerOptions(sip.WithTransactionLayerLogger(quiet)))
+	agent, err := sipgo.NewUA(sipgo.WithUserAgent("tocsin"))
 	if err != nil {
 		return err
 	}
 	defer agent.Close()
 	ours, _ := netip.ParseAddrPort(listener)
-	client, err := sipgo.NewClient(agent, sipgo.WithClientLogger(quiet), sipgo.WithClientNAT(),
+	client, err := sipgo.NewClient(agent, sipgo.WithClientNAT(),
 		sipgo.WithClientConnectionAddr(netip.AddrPortFrom(ours.Addr(), 0).String()))
 	if err != nil {
 		return err

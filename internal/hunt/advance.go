@@ -11,9 +11,12 @@ import (
 )
 
 // Route asks the site's rules whom to ring, and returns that as a journal entry.
-func Route(s *site.Site, at time.Time, origin, alarmType string) store.Entry {
-	decision := s.Plan.Route(at, origin, alarmType)
-	reason := "default_group"
+func Route(s *site.Site, at time.Time, a store.Alarm) store.Entry {
+	route, reason := s.Plan.Route, "default_group"
+	if a.Technical {
+		route, reason = s.Plan.RouteTechnical, "it is technical, and no rule names its type"
+	}
+	decision := route(at, a.Origin, a.Type)
 	if decision.Rule > 0 {
 		reason = fmt.Sprintf("rule %d", decision.Rule)
 	}
@@ -46,9 +49,10 @@ func (h *Hunt) advance(now time.Time) {
 		return
 	}
 	h.askForPhones(s, now)
+	h.noteOutage(now, ready)
 
 	next := now.Add(time.Hour)
-	for _, at := range []time.Time{limit, h.round.notBefore, h.round.deadline} {
+	for _, at := range []time.Time{limit, h.outageDue, h.round.notBefore, h.round.deadline} {
 		if at.After(now) && at.Before(next) {
 			next = at
 		}
@@ -56,20 +60,31 @@ func (h *Hunt) advance(now time.Time) {
 	h.timer.Reset(next.Sub(now))
 }
 
+// noteOutage raises a fault, once, when the alarm has waited a while for Asterisk.
+func (h *Hunt) noteOutage(now time.Time, ready bool) {
+	const patience = 10 * time.Second // enough for a restart
+	switch {
+	case ready:
+		h.outageDue, h.outageNoted = time.Time{}, false
+	case h.outageDue.IsZero():
+		h.outageDue = now.Add(patience)
+	case !h.outageNoted && !now.Before(h.outageDue):
+		h.outageNoted = true
+		h.record(store.Entry{At: now, Kind: store.KindFault, Outcome: store.FaultAsterisk, Detail: "an alarm cannot ring, as there is no connection to Asterisk"})
+	}
+}
+
 // chooseGroup follows edits to the site, and moves on when a round is over.
 func (h *Hunt) chooseGroup(s *site.Site, now time.Time, ready bool) {
-	group, exists := s.Plan.Group(h.group.Name)
-	switch {
-	case !exists:
-		if !h.enter(s, Route(s, now, h.order.Origin, h.order.Type)) {
-			h.end(store.Entry{Kind: store.KindLogged, Detail: "its group was removed, and the rules now say no call"}, "the group was removed")
-			return
-		}
-	case ready && h.round.over(group, now):
+	if group, exists := s.Plan.Group(h.group.Name); exists {
 		h.group = group
+	} else if !h.enter(s, Route(s, now, h.order.Alarm)) && len(h.group.Phones) == 0 {
+		// Otherwise the group is rung as it was; but after a restart it is forgotten.
+		h.end(store.Entry{Kind: store.KindUnanswered, Detail: "its group was removed, and the rules now say no call"}, "the group was removed")
+		return
+	}
+	if ready && h.round.over(h.group, now) {
 		h.nextRound(s, now)
-	default:
-		h.group = group
 	}
 	if ready {
 		h.round.await(h.group, now)
@@ -85,7 +100,7 @@ func (h *Hunt) nextRound(s *site.Site, now time.Time) {
 			Detail: fmt.Sprintf("no phone of group %q could be rung", h.group.Name)})
 	}
 	// An alarm that outlasts the shift must not go on ringing those who went home.
-	if routed := Route(s, now, h.order.Origin, h.order.Type); rules.Fold(routed.Group) != rules.Fold(h.routed) && h.enter(s, routed) {
+	if routed := Route(s, now, h.order.Alarm); rules.Fold(routed.Group) != rules.Fold(h.routed) && h.enter(s, routed) {
 		return
 	}
 	escalated := store.Entry{At: now, Kind: store.KindEscalated, Group: h.group.EscalateTo,
@@ -120,7 +135,7 @@ func (h *Hunt) follow(entry store.Entry) {
 func (h *Hunt) askForPhones(s *site.Site, now time.Time) {
 	w := wish{
 		priority: s.Plan.Priority(h.order.Type),
-		since:    h.order.Since,
+		since:    h.order.RaisedAt,
 		all:      h.group.Mode == rules.Simultaneous,
 		byIdle:   h.group.Mode == rules.LongestIdle,
 		paused:   now.Before(h.round.notBefore),

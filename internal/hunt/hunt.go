@@ -28,6 +28,9 @@ type Hunt struct {
 	began    time.Time // when it first could ring
 	reported string    // the group last reported as unreachable
 
+	outageDue   time.Time // when the wait for Asterisk becomes a fault
+	outageNoted bool
+
 	over      bool // confirmed, cancelled or given up
 	suspended bool // Tocsin is stopping
 }
@@ -47,6 +50,9 @@ func (h *Hunt) Cancel(detail string) { h.mail.Put(cancel{detail}) }
 
 // Done is closed once the hunt has ended or been suspended, and has no call left.
 func (h *Hunt) Done() <-chan struct{} { return h.done }
+
+// Suspended reports, once Done, whether it was cut short with nobody found.
+func (h *Hunt) Suspended() bool { return !h.over }
 
 func (h *Hunt) run() {
 	defer h.timer.Stop()

@@ -19,9 +19,7 @@ import (
 
 // An Order is what a service wants somebody found for.
 type Order struct {
-	CallID       string
-	Origin, Type string
-	Since        time.Time
+	store.Alarm
 	// Site returns the site as it is now, so that edits apply in mid-hunt.
 	Site    func() *site.Site
 	Script  Script

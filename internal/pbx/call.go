@@ -61,8 +61,9 @@ func (s *Switch) NewCall(channelID string) *Call {
 	return call
 }
 
-// Adopt takes over a channel that an earlier run may have left. If it is gone,
-// the Call ends with ErrLost when the Switch next compares notes with Asterisk.
+// Adopt takes over a channel that an earlier run may have left, or that is on
+// its way into Stasis. If it is gone, the Call ends with ErrLost when the Switch
+// next compares notes with Asterisk.
 func (s *Switch) Adopt(channelID string) *Call {
 	call := s.NewCall(channelID)
 	call.placed.Store(true)
@@ -126,6 +127,12 @@ func (c *Call) AwaitKey(ctx context.Context, keys string) (string, error) {
 	}
 }
 
+// AwaitEnd returns why the call has ended.
+func (c *Call) AwaitEnd(ctx context.Context) error {
+	_, err := c.AwaitKey(ctx, "")
+	return err
+}
+
 func isKey(event ari.Event, keys string) bool {
 	return event.Type == ari.ChannelDtmfReceived && event.Digit != "" && strings.Contains(keys, event.Digit)
 }
@@ -155,9 +162,27 @@ func (c *Call) next(ctx context.Context) (ari.Event, error) {
 // Close hangs up if need be, and lets go of the channel. Should the hang-up
 // fail, the Switch repeats it when it finds the channel without an owner.
 func (c *Call) Close(reason ari.HangupReason) {
-	if c.placed.Load() && c.ended == nil && !c.sw.replaced.Load() {
+	if c.live() {
 		_ = c.sw.ari.Hangup(context.Background(), c.id, reason)
 	}
+	c.disown()
+}
+
+// Release is Close for a call that came in: it goes back to the dialplan, at
+// label or, if that is empty, at the next step.
+func (c *Call) Release(label string) {
+	if c.live() {
+		_ = c.sw.ari.Continue(context.Background(), c.id, label)
+	}
+	c.disown()
+}
+
+// Outgoing reports whether Tocsin made the channel.
+func (c *Call) Outgoing() bool { return c.sw.madeByUs(c.id) }
+
+func (c *Call) live() bool { return c.placed.Load() && c.ended == nil && !c.sw.replaced.Load() }
+
+func (c *Call) disown() {
 	c.sw.mu.Lock()
 	defer c.sw.mu.Unlock()
 	delete(c.sw.calls, c.id)

@@ -3,7 +3,10 @@ package pbx
 import (
 	"context"
 	"errors"
+	"net/url"
+	"strconv"
 	"strings"
+	"time"
 
 	"tocsin/ami"
 	"tocsin/dialplan"
@@ -53,7 +56,7 @@ func (m *Manager) readRequest(ctx context.Context, key string) (store.Request, e
 		for _, field := range fields {
 			response, err := m.do(ctx, "DBGet", astDBKey(dialplan.InboxData+"/"+key, field)...)
 			if refusal, ok := errors.AsType[*ami.Error](err); ok && strings.Contains(refusal.Message, "not found") {
-				continue // a damaged request must not hold up the others
+				continue // not every request has every field
 			} else if err != nil {
 				failure = err
 			}
@@ -64,10 +67,27 @@ func (m *Manager) readRequest(ctx context.Context, key string) (store.Request, e
 		return value
 	}
 	request := store.Request{
-		Action: read(dialplan.FieldAction), Site: read(dialplan.FieldSite), ID: read(dialplan.FieldID),
-		Origin: read(dialplan.FieldOrigin), Type: read(dialplan.FieldType), Text: read(dialplan.TextFields()...),
+		Action: read(dialplan.FieldAction), Site: read(dialplan.FieldSite), ID: read(dialplan.Pieces(dialplan.FieldID)...),
+		Origin: read(dialplan.FieldOrigin), Type: read(dialplan.FieldType), Text: read(dialplan.Pieces(dialplan.FieldText)...),
+	}
+	if request.Action == dialplan.ActionDegraded {
+		request.Action, request.Degraded = "", readDegraded(read)
 	}
 	return request, failure
+}
+
+func readDegraded(read func(fields ...string) string) *store.DegradedCall {
+	number := func(field string) int64 {
+		n, _ := strconv.ParseInt(read(field), 10, 64) // empty where it does not apply
+		return n
+	}
+	group, _ := url.QueryUnescape(read(dialplan.FieldGroup)) // a very long name is cut, and lost
+	return &store.DegradedCall{
+		Group: group, Phone: read(dialplan.FieldPhone),
+		Start:  time.Unix(number(dialplan.FieldStart), 0).UTC(),
+		Answer: time.Unix(number(dialplan.FieldQueued)+number(dialplan.FieldWait), 0).UTC(),
+		End:    time.Unix(number(dialplan.FieldEnd), 0).UTC(),
+	}
 }
 
 func (m *Manager) deleteRequest(ctx context.Context, key string) error {

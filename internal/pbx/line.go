@@ -6,7 +6,6 @@ import (
 	"strings"
 	"unicode"
 
-	"tocsin/dialplan"
 	"tocsin/internal/site"
 	"tocsin/internal/store"
 )
@@ -30,7 +29,7 @@ func LineTo(s *site.Site, phone string) (Line, bool) {
 		dial := phoneConfig(*found.Phone).DialString()
 		return Line{Key: dial, DialString: dial}, true
 	}
-	trunk := trunkConfig(*found.Trunk)
+	trunk := TrunkConfig(*found.Trunk)
 	return Line{
 		Key:          fmt.Sprintf("%s@%s%s:%d", found.Number, trunk.Context, strings.ToLower(trunk.Host), cmp.Or(trunk.Port, 5060)),
 		DialString:   trunk.DialString(site.Slug(s.Name), found.Number),
@@ -55,31 +54,4 @@ func Digits(s string) string {
 		}
 		return r
 	}, s), 10)
-}
-
-// SiteConfigs returns what Asterisk must know about sites.
-func SiteConfigs(sites []*site.Site) []dialplan.Site {
-	configs := make([]dialplan.Site, len(sites))
-	for i, s := range sites {
-		config := dialplan.Site{ID: site.Slug(s.Name), NurseCall: dialplan.Login{User: s.AMI.User, Secret: s.AMI.Secret, From: s.AMI.From}}
-		for _, trunk := range s.Trunks {
-			config.Trunks = append(config.Trunks, trunkConfig(trunk))
-		}
-		for _, phone := range s.Phones {
-			config.Phones = append(config.Phones, phoneConfig(phone))
-		}
-		configs[i] = config
-	}
-	return configs
-}
-
-func trunkConfig(t site.Trunk) dialplan.Trunk {
-	return dialplan.Trunk{
-		ID: site.Slug(t.Name), Host: t.Host, Port: t.Port, Transport: t.Transport,
-		User: t.User, Secret: t.Secret, Register: t.Register, DTMF: t.DTMF, Context: t.Context,
-	}
-}
-
-func phoneConfig(p site.Phone) dialplan.Phone {
-	return dialplan.Phone{User: p.User, Secret: p.Secret, Number: p.Number, DTMF: p.DTMF}
 }

@@ -90,6 +90,7 @@ func (m *Manager) Reload(ctx context.Context, file string) error {
 	modules := map[string][]string{
 		dialplan.ARIFile:        {"res_ari.so"},
 		dialplan.ExtensionsFile: {"pbx_config.so"},
+		dialplan.QueuesFile:     {"app_queue.so"},
 		dialplan.ManagerFile:    {"manager"},
 		dialplan.PJSIPFile: {"res_pjsip.so", "res_pjsip_endpoint_identifier_ip.so",
 			"res_pjsip_outbound_registration.so"},

@@ -21,9 +21,28 @@ var errPlayedOut = errors.New("the playback has had its time")
 
 // Play plays clip. If one of keys is pressed it stops, and returns that key.
 func (c *Call) Play(ctx context.Context, clip speech.Clip, keys string) (string, error) {
-	uri, release := c.sw.sounds.Offer(clip.Path)
-	defer release()
-	return c.play(ctx, uri, clip.Duration+playbackSlack, keys)
+	if c.sw.fetchHangs.Load() {
+		return "", fmt.Errorf("%w: Asterisk's fetches of it hang", ErrUnplayable)
+	}
+	return c.playFile(ctx, clip, keys)
+}
+
+// errFetchHangs loses the call: until its fetch times out, minutes later, the
+// channel plays nothing and reads no key.
+var errFetchHangs = fmt.Errorf("%w: Asterisk did not fetch the audio in %v", ErrLost, playbackSlack)
+
+func (c *Call) playFile(ctx context.Context, clip speech.Clip, keys string) (string, error) {
+	offer := c.sw.sounds.Offer(clip.Path)
+	defer offer.Release()
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	defer time.AfterFunc(playbackSlack, func() {
+		if !offer.Fetched() {
+			c.sw.fetchHangs.Store(true)
+			cancel(errFetchHangs)
+		}
+	}).Stop()
+	return c.play(ctx, offer.URI, clip.Duration+playbackSlack, keys)
 }
 
 // Spell is the last resort when Play fails, and needs no file of ours: a tone,
@@ -36,6 +55,12 @@ func (c *Call) Spell(ctx context.Context, digits, keys string) (string, error) {
 	return c.play(ctx, "digits:"+digits, time.Duration(len(digits)+1)*time.Second, keys)
 }
 
+// Ringback plays a ringing tone until ctx ends, for at most limit.
+func (c *Call) Ringback(ctx context.Context, limit time.Duration) error {
+	_, err := c.play(ctx, "tone:425/1000,0/3000", limit, "")
+	return err
+}
+
 func (c *Call) play(ctx context.Context, uri string, limit time.Duration, keys string) (string, error) {
 	c.playbacks++
 	id := fmt.Sprintf("%s.%d.%d", c.id, time.Now().Unix(), c.playbacks) // an adopted call counts from 1 again
@@ -46,10 +71,12 @@ func (c *Call) play(ctx context.Context, uri string, limit time.Duration, keys s
 	defer cancel()
 	for {
 		event, err := c.next(ctx)
-		switch {
-		case errors.Is(err, errPlayedOut), err == nil && isKey(event, keys):
-			// A failure shows at the next step; the key must not be lost to it.
+		if c.live() && (err != nil || isKey(event, keys)) {
+			// A failure shows at the next step; a key must not be lost to it.
 			_ = c.sw.ari.StopPlayback(context.WithoutCancel(ctx), id)
+		}
+		switch {
+		case errors.Is(err, errPlayedOut), isKey(event, keys):
 			return event.Digit, nil
 		case err != nil:
 			return "", err

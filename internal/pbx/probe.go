@@ -3,6 +3,7 @@ package pbx
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"time"
 
@@ -30,12 +31,27 @@ func (s *Switch) TestPlayback(ctx context.Context, speaker *speech.Speaker) erro
 	if err != nil {
 		return fmt.Errorf("calling the context %s: %w", dialplan.ProbeContext, err)
 	}
-	start := time.Now()
-	if _, err := call.Play(ctx, clip, ""); err != nil {
-		return err
+	if _, err = call.playFile(ctx, clip, ""); !errors.Is(err, errFetchHangs) {
+		s.fetchHangs.Store(false)
 	}
-	if took := time.Since(start); took > playbackSlack {
-		return fmt.Errorf("%w within %v", ErrUnplayable, playbackSlack)
+	return err
+}
+
+// WatchPlayback tests playback now and then until ctx ends, so that an alarm is
+// not the first to find that Asterisk cannot reach us, or the last to find that it can.
+func (s *Switch) WatchPlayback(ctx context.Context, speaker *speech.Speaker) {
+	const tick, whileFailing, whileWell = 500 * time.Millisecond, 20 * time.Second, 5 * time.Minute
+	var last error
+	for due := time.Now(); sleep(ctx, tick); {
+		if s.Ready() != nil || time.Now().Before(due) && (last != nil || !s.fetchHangs.Load()) {
+			continue
+		}
+		err := s.TestPlayback(ctx, speaker)
+		if err != nil && last == nil && ctx.Err() == nil {
+			s.log.Error("Asterisk cannot play speech, so carers hear a tone; run `tocsin doctor`", "error", err)
+		}
+		if last, due = err, time.Now().Add(whileWell); err != nil {
+			due = time.Now().Add(whileFailing)
+		}
 	}
-	return nil
 }

@@ -9,20 +9,27 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 )
 
 // Sounds brings WAV files within Asterisk's reach.
 type Sounds interface {
-	// Offer returns the media URI for the file, good until release is called.
-	Offer(path string) (uri string, release func())
+	Offer(path string) Offer
+}
+
+// An Offer is a file within Asterisk's reach, until Release is called.
+type Offer struct {
+	URI     string
+	Fetched func() bool // whether Asterisk has come for it
+	Release func()
 }
 
 // LocalSounds is for an Asterisk that can read our files.
 type LocalSounds struct{}
 
 // Offer implements Sounds.
-func (LocalSounds) Offer(path string) (string, func()) {
-	return "sound:" + strings.TrimSuffix(path, ".wav"), func() {}
+func (LocalSounds) Offer(path string) Offer {
+	return Offer{"sound:" + strings.TrimSuffix(path, ".wav"), func() bool { return true }, func() {}}
 }
 
 // SoundsRoute is the pattern under which RemoteSounds must be served.
@@ -37,7 +44,12 @@ type RemoteSounds struct {
 	base, token string
 
 	mu    sync.Mutex
-	slots []string // paths; empty when free
+	slots []*slot // nil when free
+}
+
+type slot struct {
+	path    string
+	fetched atomic.Bool
 }
 
 // NewRemoteSounds offers files below baseURL to whoever knows token.
@@ -46,19 +58,19 @@ func NewRemoteSounds(baseURL, token string) *RemoteSounds {
 }
 
 // Offer implements Sounds.
-func (r *RemoteSounds) Offer(path string) (string, func()) {
+func (r *RemoteSounds) Offer(path string) Offer {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	slot := slices.Index(r.slots, "")
-	if slot < 0 {
-		slot, r.slots = len(r.slots), append(r.slots, "")
+	n := slices.Index(r.slots, nil)
+	if n < 0 {
+		n, r.slots = len(r.slots), append(r.slots, nil)
 	}
-	r.slots[slot] = path
-	return fmt.Sprintf("sound:%s/speech/%s/%d.wav", r.base, r.token, slot), func() {
+	r.slots[n] = &slot{path: path}
+	return Offer{fmt.Sprintf("sound:%s/speech/%s/%d.wav", r.base, r.token, n), r.slots[n].fetched.Load, func() {
 		r.mu.Lock()
 		defer r.mu.Unlock()
-		r.slots[slot] = ""
-	}
+		r.slots[n] = nil
+	}}
 }
 
 func (r *RemoteSounds) ServeHTTP(w http.ResponseWriter, req *http.Request) {
@@ -76,9 +88,10 @@ func (r *RemoteSounds) ServeHTTP(w http.ResponseWriter, req *http.Request) {
 func (r *RemoteSounds) offered(token, name string) string {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	slot, err := strconv.Atoi(strings.TrimSuffix(name, ".wav"))
-	if err != nil || slot < 0 || slot >= len(r.slots) || subtle.ConstantTimeCompare([]byte(token), []byte(r.token)) != 1 {
+	n, err := strconv.Atoi(strings.TrimSuffix(name, ".wav"))
+	if err != nil || n < 0 || n >= len(r.slots) || r.slots[n] == nil || subtle.ConstantTimeCompare([]byte(token), []byte(r.token)) != 1 {
 		return ""
 	}
-	return r.slots[slot]
+	r.slots[n].fetched.Store(true)
+	return r.slots[n].path
 }

@@ -5,18 +5,12 @@ package pbx
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
-	"maps"
-	"strings"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"tocsin/ari"
 )
-
-const sweepInterval = 30 * time.Second
 
 // ErrReplaced means that another program has connected under our application
 // name and now has our calls.
@@ -31,16 +25,19 @@ type Switch struct {
 	log    *slog.Logger
 
 	replaced atomic.Bool
+	// fetchHangs keeps calls from files until TestPlayback succeeds.
+	fetchHangs atomic.Bool
 
-	mu     sync.Mutex
-	calls  map[string]*Call
-	reason error // why calls cannot be placed; nil when they can
+	mu      sync.Mutex
+	calls   map[string]*Call
+	bridges map[string]bool
+	reason  error // why calls cannot be placed; nil when they can
 }
 
 // NewSwitch returns a Switch that is not yet connected. Adopt the calls of an
 // earlier run before Run, which hangs up those that have no owner.
 func NewSwitch(client *ari.Client, app string, sounds Sounds, log *slog.Logger) *Switch {
-	return &Switch{ari: client, app: app, sounds: sounds, log: log, calls: map[string]*Call{}, reason: errors.New("connecting")}
+	return &Switch{ari: client, app: app, sounds: sounds, log: log, calls: map[string]*Call{}, bridges: map[string]bool{}, reason: errors.New("connecting")}
 }
 
 // Ready returns nil if calls can be placed, or else the reason.
@@ -104,65 +101,8 @@ func (s *Switch) session(ctx context.Context, connected func()) error {
 		if call := s.owner(event.ChannelID()); call != nil {
 			call.events.Put(event)
 		} else if event.Type == ari.StasisStart {
-			workers.Go(func() { s.hangUpStray(ctx, event.Channel.ID) })
+			workers.Go(func() { s.dismiss(ctx, event.Channel.ID) })
 		}
-	}
-}
-
-// sweep catches a hang-up that got lost, and proves that requests still work.
-func (s *Switch) sweep(ctx context.Context) error {
-	for sleep(ctx, sweepInterval) {
-		if err := s.reconcile(ctx, false); err != nil {
-			return err
-		}
-	}
-	return ctx.Err()
-}
-
-// reconcile compares our calls with Asterisk's channels. Events that happened
-// while we were away are gone, so it makes up the ones that matter.
-func (s *Switch) reconcile(ctx context.Context, reconnected bool) error {
-	s.mu.Lock()
-	expected := maps.Clone(s.calls)
-	s.mu.Unlock()
-	// One that is being dialled right now may rightly be missing.
-	maps.DeleteFunc(expected, func(_ string, c *Call) bool { return !c.placed.Load() })
-
-	channels, err := s.ari.Channels(ctx)
-	if err != nil {
-		return fmt.Errorf("listing channels: %w", err)
-	}
-	for _, channel := range channels {
-		call := expected[channel.ID]
-		delete(expected, channel.ID)
-		switch {
-		case call != nil && reconnected:
-			if err := s.ari.Subscribe(ctx, s.app, channel.ID); ari.Status(err) != 0 {
-				expected[channel.ID] = call // it ended just now
-			} else if err != nil {
-				return err
-			} else if channel.State == "Up" {
-				call.events.Put(ari.Event{Type: ari.StasisStart})
-			}
-		case s.isStray(channel.ID):
-			s.hangUpStray(ctx, channel.ID)
-		}
-	}
-	for _, call := range expected {
-		call.events.Put(ari.Event{Type: channelLost})
-	}
-	return nil
-}
-
-func (s *Switch) isStray(channelID string) bool {
-	// The far half of a Local channel has the near half's id and ";2".
-	near, _, _ := strings.Cut(channelID, ";")
-	return strings.HasPrefix(near, s.ChannelID("")) && s.owner(near) == nil
-}
-
-func (s *Switch) hangUpStray(ctx context.Context, channelID string) {
-	if err := s.ari.Hangup(ctx, channelID, ari.Normal); err != nil && ctx.Err() == nil {
-		s.log.Warn("could not hang up a channel that has no owner", "channel", channelID, "error", err)
 	}
 }
 

@@ -15,6 +15,11 @@ const (
 	Keys      Phrase = "keys"      // which keys to press
 	Confirmed Phrase = "confirmed" // the reply to key 1
 	PassedOn  Phrase = "passed-on" // the reply to key 2
+
+	Reassure Phrase = "reassure"  // to a resident, while the hunt goes on
+	CallBack Phrase = "call-back" // to a carer, when the room is not on the line
+	Calling  Phrase = "calling"   // the reply to key 3
+	NoReply  Phrase = "no-reply"  // when the room does not pick up
 )
 
 // Text returns the words of a phrase.
@@ -43,6 +48,19 @@ func Describe(language, origin, alarmType string) string {
 		origin = w.room + " " + origin
 	}
 	return sentence(what) + " " + sentence(origin)
+}
+
+// Element words the part of a terminal that raised an alarm, as in "Zone 2."
+// It returns "" for the terminal itself.
+func Element(language, element string) string {
+	name := strings.TrimRight(element, digits+" ")
+	if name == "terminal" || element == "" {
+		return ""
+	}
+	if translated, ok := wordings[known(language)].elements[name]; ok {
+		element = translated + element[len(name):]
+	}
+	return sentence(element)
 }
 
 func canonicalType(alarmType string) string {

@@ -6,8 +6,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/zaf/g711"
-
 	"tocsin/media/audio"
 )
 
@@ -31,11 +29,7 @@ func Recorded(language string, p Phrase) audio.PCM {
 	if err != nil {
 		return nil // p is not one of the phrases
 	}
-	pcm := make(audio.PCM, len(alaw))
-	for i, sample := range alaw {
-		pcm[i] = g711.DecodeAlawFrame(sample)
-	}
-	return pcm
+	return audio.FromALaw(alaw)
 }
 
 // Fallback announces an alarm when speech has failed: a tone, then the first

@@ -22,8 +22,17 @@ type Message struct {
 	Cancels bool `json:"cancels,omitempty"`
 }
 
+// Types that Tocsin gives to what a terminal failed to say.
+const (
+	Unidentified = "unidentified" // a call that brought no valid message
+	Heartbeat    = "heartbeat"    // a terminal that has fallen silent
+)
+
+// Itself is the Element of a message that the terminal raised on its own.
+const Itself = "terminal"
+
 // TechnicalTypes lists the types of the technical messages in the built-in
-// protocols, and "heartbeat", which Tocsin raises when a terminal falls silent.
+// protocols, and Heartbeat.
 func TechnicalTypes() []string {
-	return []string{"battery", "mains", "test", "radio", "tamper", "trouble", "restore", "cancel", "status", "unknown", "heartbeat"}
+	return []string{"battery", "mains", "test", "radio", "tamper", "trouble", "restore", "cancel", "status", "unknown", Heartbeat}
 }

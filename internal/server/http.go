@@ -2,18 +2,15 @@ package server
 
 import (
 	"context"
-	"crypto/hmac"
 	"crypto/rand"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
-	"net"
 	"net/http"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"tocsin/internal/asterisk"
 	"tocsin/internal/config"
 	"tocsin/internal/control"
 	"tocsin/internal/pbx"
@@ -24,7 +21,7 @@ func (s *server) serveHTTP(ctx context.Context, workers *sync.WaitGroup) (withdr
 	address := control.Address{URL: "http://" + config.Dialable(s.listener.Addr().String()), Token: rand.Text()}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /readyz", s.readyz)
-	mux.Handle("/control/", control.Handler(address.Token, s, s.alarms))
+	mux.Handle("/control/", control.Handler(address.Token, s, s.alarms, s.terminals))
 	if remote, ok := s.sounds.(*pbx.RemoteSounds); ok {
 		mux.Handle(pbx.SoundsRoute, remote)
 	}
@@ -73,31 +70,15 @@ func (s *server) TestPlayback(ctx context.Context) error {
 	return s.sw.TestPlayback(ctx, s.speaker)
 }
 
-func (s *server) remoteSounds() (pbx.Sounds, error) {
-	base, err := speechURL(s.cfg.Asterisk, s.listener.Addr().(*net.TCPAddr))
-	if err != nil {
-		return nil, err
-	}
-	// The same after a restart, or Asterisk's copies would pile up.
-	token := hmac.New(sha256.New, []byte(s.cfg.Asterisk.ARI.Secret))
-	token.Write([]byte("speech"))
-	return pbx.NewRemoteSounds(base, hex.EncodeToString(token.Sum(nil)[:16])), nil
-}
-
-// speechURL is where an external Asterisk finds our HTTP listener.
-func speechURL(external config.Asterisk, listener *net.TCPAddr) (string, error) {
-	if external.SpeechURL != "" {
-		return external.SpeechURL, nil
-	}
-	ours := *listener
-	if ours.IP.IsUnspecified() {
-		// Connecting a UDP socket sends nothing, but picks our address on that route.
-		route, err := net.Dial("udp", external.AMI.Address)
+func (s *server) remoteSounds(access asterisk.Access) (pbx.Sounds, error) {
+	base := s.cfg.Asterisk.SpeechURL
+	if base == "" {
+		address, err := asterisk.AsSeenByExternal(s.cfg, s.listener.Addr().String())
 		if err != nil {
-			return "", fmt.Errorf("cannot tell at which address Asterisk reaches this machine; set asterisk.speech_url: %w", err)
+			return nil, err
 		}
-		defer route.Close()
-		ours.IP = route.LocalAddr().(*net.UDPAddr).IP
+		base = "http://" + address
 	}
-	return "http://" + ours.String(), nil
+	// The same token after a restart, or Asterisk's copies would pile up.
+	return pbx.NewRemoteSounds(base, access.Token("speech")), nil
 }

@@ -21,6 +21,7 @@ import (
 	"tocsin/internal/hunt"
 	"tocsin/internal/pbx"
 	"tocsin/internal/store"
+	"tocsin/internal/telecare"
 	"tocsin/media/speech"
 )
 
@@ -32,12 +33,13 @@ type server struct {
 	speaker  *speech.Speaker
 	listener net.Listener
 
-	managed *asterisk.Managed // nil if Asterisk is external
-	sounds  pbx.Sounds
-	sw      *pbx.Switch
-	manager *pbx.Manager
-	hunter  *hunt.Hunter
-	alarms  *alarm.Service
+	managed   *asterisk.Managed // nil if Asterisk is external
+	sounds    pbx.Sounds
+	sw        *pbx.Switch
+	manager   *pbx.Manager
+	hunter    *hunt.Hunter
+	alarms    *alarm.Service
+	terminals *telecare.Service
 
 	health   health
 	reloader reloader
@@ -78,9 +80,11 @@ func Run(ctx context.Context, cfg *config.Config, log *slog.Logger) error {
 	s.sw = pbx.NewSwitch(client, cfg.Asterisk.App, s.sounds, log)
 	s.manager = pbx.NewManager(access.AMI, log)
 	s.hunter = hunt.New(s.sw)
-	s.alarms = alarm.New(alarm.Parts{Store: s.store, Sites: s.sites, Hunter: s.hunter, Speaker: s.speaker, Manager: s.manager, Log: log})
+	s.alarms = alarm.New(alarm.Parts{Store: s.store, Sites: s.sites, Hunter: s.hunter, Speaker: s.speaker, Switch: s.sw, Manager: s.manager, Log: log})
+	s.terminals = &telecare.Service{Store: s.store, Sites: s.sites, Switch: s.sw, Alarms: s.alarms, Profiles: cfg.Profiles,
+		Token: access.Token("agi"), Ready: s.readyNow, Log: log}
 
-	err = s.serve(ctx)
+	err = s.serve(ctx, access)
 	if s.managed != nil && !errors.Is(err, pbx.ErrReplaced) {
 		s.managed.Stop()
 	}
@@ -116,10 +120,11 @@ func openStore(ctx context.Context, cfg *config.Config, log *slog.Logger) (*stor
 func (s *server) startAsterisk(ctx context.Context) (asterisk.Access, error) {
 	var err error
 	if !s.cfg.Asterisk.Managed {
-		if s.sounds, err = s.remoteSounds(); err != nil {
-			return asterisk.Access{}, err
+		access, err := asterisk.ReadAccess(s.cfg)
+		if err == nil {
+			s.sounds, err = s.remoteSounds(access)
 		}
-		return asterisk.ReadAccess(s.cfg)
+		return access, err
 	}
 	if s.managed, err = asterisk.Start(ctx, s.cfg, s.sites.Sites(), s.log); err != nil {
 		return asterisk.Access{}, err
@@ -128,7 +133,7 @@ func (s *server) startAsterisk(ctx context.Context) (asterisk.Access, error) {
 	return s.managed.Access, nil
 }
 
-func (s *server) serve(ctx context.Context) error {
+func (s *server) serve(ctx context.Context, access asterisk.Access) error {
 	// Intake stops with ctx. The links to Asterisk outlast it, for the drain.
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
@@ -137,6 +142,11 @@ func (s *server) serve(ctx context.Context) error {
 	defer links.Wait()
 	defer unlink()
 
+	ports, err := s.listenForTerminals(access)
+	if err != nil {
+		return err
+	}
+	defer ports.close()
 	if err := s.alarms.Resume(ctx); err != nil {
 		return s.drain(err)
 	}
@@ -158,10 +168,17 @@ func (s *server) serve(ctx context.Context) error {
 	})
 	if s.managed != nil {
 		intake.Go(func() { s.managed.Supervise(ctx, s.sw.Ready) })
+	} else {
+		intake.Go(func() { s.sw.WatchPlayback(ctx, s.speaker) })
 	}
 	intake.Go(func() { s.alarms.WatchRows(ctx) })
 	intake.Go(func() { s.alarms.WatchInbox(ctx, inbox) })
 	intake.Go(func() { s.watchSites(ctx) })
+	intake.Go(func() { s.terminals.Supervise(ctx) })
+	links.Go(func() { s.terminals.ServeAGI(linked, ports.agi) })
+	if ports.dc09TCP != nil {
+		intake.Go(func() { s.terminals.ServeDC09(ctx, ports.dc09TCP, ports.dc09UDP) })
+	}
 	s.log.Info("serving", "http", s.listener.Addr(), "database", s.store, "sites", len(s.sites.Sites()))
 	if len(s.sites.Sites()) == 0 {
 		s.log.Warn(catalog.ErrNoSite.Error())

@@ -20,6 +20,7 @@ type reloader struct {
 	stale   []string // include files that Asterisk has yet to read
 }
 
+// watchSites also keeps the database's health current.
 func (s *server) watchSites(ctx context.Context) {
 	tick := time.NewTicker(siteCheckInterval)
 	defer tick.Stop()
@@ -29,12 +30,17 @@ func (s *server) watchSites(ctx context.Context) {
 			return
 		case <-tick.C:
 		}
-		err := s.Reload(ctx)
+		checking, cancel := context.WithTimeout(ctx, 3*time.Second)
+		err := s.store.Check(checking)
+		cancel()
+		if s.health.setDatabase(err); err == nil {
+			err = s.Reload(ctx)
+		}
 		if err == nil {
 			lastProblem = ""
 		} else if ctx.Err() == nil && err.Error() != lastProblem {
 			lastProblem = err.Error()
-			s.log.Error("cannot bring the sites up to date", "error", err)
+			s.log.Error("cannot use the database, or bring the sites up to date", "error", err)
 		}
 	}
 }
@@ -47,9 +53,7 @@ func (s *server) Reload(ctx context.Context) error {
 	r.Lock()
 	defer r.Unlock()
 
-	err := s.sites.Refresh(ctx)
-	s.health.setDatabase(err)
-	if err != nil {
+	if err := s.sites.Refresh(ctx); err != nil {
 		return fmt.Errorf("database: %w", err)
 	}
 	heads := s.sites.Heads()

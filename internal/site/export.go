@@ -112,12 +112,19 @@ func numberFields(n Number) (f fields) {
 	f.text("dial", n.Dial)
 	f.text("service", n.Service)
 	f.text("protocol", n.Protocol)
+	f.text("send", string(n.Send))
+	f.text("call_back", string(n.CallBack))
 	return f
 }
 
 func terminalFields(t Terminal) (f fields) {
 	f.text("account", t.Account)
 	f.text("origin", t.Origin)
+	f.text("phone", t.Phone)
+	if t.Heartbeat > 0 {
+		f.add("heartbeat", yamlfile.FormatDuration(t.Heartbeat))
+	}
+	f.text("key", t.Key)
 	return f
 }
 

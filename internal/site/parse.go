@@ -50,12 +50,12 @@ func Parse(filename string, data []byte) (*Site, []string, error) {
 		Name:        readName(root.Get("site").Required("give the site a name"), maxSiteName),
 		Location:    yamlfile.As(root.Get("timezone").Required("name one such as Europe/Madrid"), time.UTC, parseZone),
 		Language:    yamlfile.Choice(root.Get("language"), "en", "es", "ca", "it"),
-		GiveUpAfter: readGiveUpAfter(root.Get("give_up_after")),
+		GiveUpAfter: readPeriod(root.Get("give_up_after"), "leave the key out to hunt without end", 24*time.Hour),
 		Trunks:      readTrunks(root.Get("trunks")),
 		Numbers:     readNumbers(root.Get("numbers")),
-		Terminals:   readTerminals(root.Get("terminals")),
 	}
 	s.Phones = readPhones(root.Get("phones"), Slug(s.Name))
+	s.Terminals = s.readTerminals(root.Get("terminals"))
 	s.AMI = readAMI(root.Get("ami"), Slug(s.Name))
 	s.Plan = s.readPlan(file, root)
 	if err := file.Err(); err != nil {
@@ -90,53 +90,12 @@ func parseZone(name string) (*time.Location, error) {
 	return zone, nil
 }
 
-func readGiveUpAfter(n yamlfile.Node) time.Duration {
-	// Minutes mistaken for seconds would end every hunt during its first ring.
+// readPeriod insists on a unit: minutes mistaken for seconds would end every
+// hunt during its first ring, or raise an alarm for every terminal.
+func readPeriod(n yamlfile.Node, without string, most time.Duration) time.Duration {
 	if text, _ := n.Verbatim(); text != "" && strings.Trim(text, "0123456789. ") == "" {
-		n.Errorf("%q needs a unit, as in 90s or 15m; leave the key out to hunt without end", text)
+		n.Errorf("%q needs a unit, as in 90s or 15m; %s", text, without)
 		return 0
 	}
-	return n.Duration(0, time.Second, 24*time.Hour)
-}
-
-var (
-	dialPattern    = regexp.MustCompile(`^(\+[0-9*#]{1,39}|[0-9*#]{1,40})$`)
-	wordPattern    = regexp.MustCompile(`^[a-z][a-z0-9-]{0,39}$`)
-	accountPattern = regexp.MustCompile(`^[0-9A-Za-z]{1,40}$`)
-)
-
-const (
-	wantDial = "a number of up to 40 digits, * or #, with an optional + and no spaces"
-	wantWord = "a word of lower-case letters, digits and hyphens"
-)
-
-func readNumbers(list yamlfile.Node) []Number {
-	var numbers []Number
-	dialled := unique{}
-	for _, item := range list.Items(maxNumbers) {
-		m := item.Map("dial", "service", "protocol")
-		number := Number{
-			Dial:     m.Get("dial").Required("give the number that is dialled").Match("", dialPattern, wantDial),
-			Service:  m.Get("service").Required("say what answers, such as terminal").Match("", wordPattern, wantWord),
-			Protocol: m.Get("protocol").Match("", wordPattern, wantWord),
-		}
-		dialled.claim(m.Get("dial"), number.Dial)
-		numbers = append(numbers, number)
-	}
-	return numbers
-}
-
-func readTerminals(list yamlfile.Node) []Terminal {
-	var terminals []Terminal
-	accounts := unique{}
-	for _, item := range list.Items(maxTerminals) {
-		m := item.Map("account", "origin")
-		terminal := Terminal{
-			Account: m.Get("account").Required("give the terminal's account").Match("", accountPattern, "up to 40 letters and digits"),
-			Origin:  readName(m.Get("origin").Required("say where the terminal is"), maxName),
-		}
-		accounts.claim(m.Get("account"), terminal.Account)
-		terminals = append(terminals, terminal)
-	}
-	return terminals
+	return n.Duration(0, time.Second, most)
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"tocsin/internal/protocol"
 	"tocsin/internal/yamlfile"
 	"tocsin/rules"
 )
@@ -25,6 +26,9 @@ func (s *Site) readPlan(file *yamlfile.File, root yamlfile.Map) *rules.Plan {
 		Location:     s.Location,
 		Country:      readName(src.holidays.Get("country"), maxName),
 		DefaultGroup: readName(root.Get("default_group"), maxName),
+	}
+	if len(s.Terminals)+len(s.Numbers) > 0 {
+		spec.Technical = protocol.TechnicalTypes()
 	}
 	for _, item := range src.holidays.Get("dates").List(maxList) {
 		spec.Holidays = append(spec.Holidays, yamlfile.As(item, rules.Date{}, rules.ParseDate))

@@ -56,19 +56,6 @@ type AMIUser struct {
 	From   []netip.Prefix
 }
 
-// Number is a number that can be dialled to reach one of the site's services.
-type Number struct {
-	Dial     string
-	Service  string
-	Protocol string
-}
-
-// Terminal gives a telecare terminal's account the origin of its alarms.
-type Terminal struct {
-	Account string
-	Origin  string
-}
-
 // Line is how a group's phone is reached: exactly one of Trunk and Phone is set.
 type Line struct {
 	Number string

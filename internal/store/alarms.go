@@ -33,19 +33,32 @@ type Alarm struct {
 	EndedAt     time.Time `json:"ended_at,omitzero"` // when it stopped Ringing
 	// Active outlasts Ringing while whoever confirmed is still on the line.
 	Active bool `json:"-"`
+	Signal
 }
 
-const alarmColumns = "site, alarm_id, callid, source, origin, type, text, state, active, group_name, confirmed_by, raised_at, ended_at"
+// A Signal is what is known of an alarm that came from a telecare terminal.
+type Signal struct {
+	Terminal  string `json:"terminal,omitempty"` // its account or, failing that, its caller id
+	Code      string `json:"code,omitempty"`     // the event, as its protocol writes it
+	Element   string `json:"element,omitempty"`
+	Technical bool   `json:"technical,omitempty"` // it rings only by a rule that names its type
+	CallBack  string `json:"call_back,omitempty"` // the room's phone, written as in a group
+}
+
+const alarmColumns = "site, alarm_id, callid, source, origin, type, text, state, active, group_name, confirmed_by, raised_at, ended_at, " +
+	"terminal, code, element, technical, call_back"
 
 func alarmFields(a *Alarm) []any {
 	return []any{&a.Site, &a.ID, &a.CallID, &a.Source, &a.Origin, &a.Type, &a.Text, &a.State, &a.Active,
-		&a.Group, &a.ConfirmedBy, timeInto{&a.RaisedAt}, timeInto{&a.EndedAt}}
+		&a.Group, &a.ConfirmedBy, timeInto{&a.RaisedAt}, timeInto{&a.EndedAt},
+		&a.Terminal, &a.Code, &a.Element, &a.Technical, &a.CallBack}
 }
 
 // InsertAlarm adds an alarm.
 func (q Queries) InsertAlarm(ctx context.Context, a Alarm) error {
 	return q.insert(ctx, "alarm", alarmColumns, []any{a.Site, a.ID, a.CallID, a.Source, a.Origin, a.Type, a.Text,
-		string(a.State), a.Active, a.Group, a.ConfirmedBy, stamp(a.RaisedAt), stamp(a.EndedAt)})
+		string(a.State), a.Active, a.Group, a.ConfirmedBy, stamp(a.RaisedAt), stamp(a.EndedAt),
+		a.Terminal, a.Code, a.Element, a.Technical, a.CallBack})
 }
 
 // UpdateAlarm stores an alarm's progress, also in the requests that name it.
@@ -66,9 +79,16 @@ func (a Alarm) confirmedAt() time.Time {
 	return a.EndedAt
 }
 
-// Alarm finds an alarm. In a transaction, nobody else can change it meanwhile.
+const selectAlarm = "SELECT " + alarmColumns + " FROM alarm WHERE site = ? AND alarm_id = ?"
+
+// Alarm finds an alarm.
 func (q Queries) Alarm(ctx context.Context, site, id string) (Alarm, error) {
-	return one(ctx, q, alarmFields, "SELECT "+alarmColumns+" FROM alarm WHERE site = ? AND alarm_id = ?"+q.forUpdate(), site, id)
+	return one(ctx, q, alarmFields, selectAlarm, site, id)
+}
+
+// LockAlarm is Alarm, after which nobody else can change it during the transaction.
+func (q Queries) LockAlarm(ctx context.Context, site, id string) (Alarm, error) {
+	return one(ctx, q, alarmFields, selectAlarm+q.forUpdate(), site, id)
 }
 
 // ActiveAlarms lists the alarms that need a hunt, oldest first.
@@ -76,21 +96,21 @@ func (q Queries) ActiveAlarms(ctx context.Context) ([]Alarm, error) {
 	return list(ctx, q, alarmFields, "SELECT "+alarmColumns+" FROM alarm WHERE active = TRUE ORDER BY id")
 }
 
-// An AlarmFilter narrows a listing. An empty Site or State means any.
+// An AlarmFilter narrows a listing. An empty field means any.
 type AlarmFilter struct {
-	Site  string
-	State State
-	Limit int
+	Site, Terminal, Type, Element string
+	State                         State
+	Limit                         int
 }
 
 // Alarms lists the newest alarms that pass filter, newest first.
 func (q Queries) Alarms(ctx context.Context, filter AlarmFilter) ([]Alarm, error) {
 	where, args := "TRUE", []any{}
-	if filter.Site != "" {
-		where, args = where+" AND site = ?", append(args, filter.Site)
-	}
-	if filter.State != "" {
-		where, args = where+" AND state = ?", append(args, string(filter.State))
+	for _, c := range [][2]string{{"site", filter.Site}, {"terminal", filter.Terminal}, {"type", filter.Type},
+		{"element", filter.Element}, {"state", string(filter.State)}} {
+		if c[1] != "" {
+			where, args = where+" AND "+c[0]+" = ?", append(args, c[1])
+		}
 	}
 	return list(ctx, q, alarmFields, "SELECT "+alarmColumns+" FROM alarm WHERE "+where+" ORDER BY id DESC LIMIT ?", append(args, filter.Limit)...)
 }

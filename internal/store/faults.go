@@ -10,8 +10,11 @@ import (
 const (
 	FaultUnanswered  = "unanswered"  // an alarm ran out of time
 	FaultUnreachable = "unreachable" // no phone of a group could be rung
+	FaultAsterisk    = "asterisk"    // an alarm is waiting for it
 	FaultRejected    = "rejected"    // a request could not be acted on
 	FaultSpeech      = "speech"      // an alarm's text could not be spoken
+	FaultTerminal    = "terminal"    // one is silent, unknown, or cannot be understood
+	FaultDegraded    = "degraded"    // a call was answered while Tocsin was away
 )
 
 // A Fault is something that a person must look into. It stays open until cleared.

@@ -12,9 +12,12 @@ type Kind string
 // the same Channel.
 const (
 	KindRaised     Kind = "raised"
-	KindRouted     Kind = "routed"    // the rules chose Group, for the reason in Detail
-	KindEscalated  Kind = "escalated" // to Group
-	KindResumed    Kind = "resumed"   // after a restart
+	KindRouted     Kind = "routed"      // the rules chose Group, for the reason in Detail
+	KindEscalated  Kind = "escalated"   // to Group
+	KindResumed    Kind = "resumed"     // after a restart
+	KindOnLine     Kind = "on-line"     // the room waits to talk, on Channel
+	KindJoined     Kind = "joined"      // the carer and the room
+	KindCalledBack Kind = "called-back" // the room
 	KindDialled    Kind = "dialled"
 	KindAnswered   Kind = "answered"
 	KindMissed     Kind = "missed"    // without confirming; TookMS is the time it rang

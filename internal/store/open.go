@@ -39,11 +39,11 @@ func Open(ctx context.Context, database, dataDir string) (*Store, error) {
 	return s, nil
 }
 
-// ServerDown reports whether err means that the database server is down or
-// still starting, which waiting may cure.
+// ServerDown reports whether err means that the database server is down,
+// frozen or still starting, which waiting may cure.
 func ServerDown(err error) bool {
 	_, network := errors.AsType[*net.OpError](err)
-	return network || errors.Is(err, mysql.ErrInvalidConn)
+	return network || errors.Is(err, mysql.ErrInvalidConn) || errors.Is(err, context.DeadlineExceeded)
 }
 
 func connect(database, dataDir string) (*Store, error) {
@@ -135,7 +135,11 @@ func (s *Store) migrate(ctx context.Context, dataDir string) error {
 	if err != nil {
 		return err
 	}
-	if err := s.Ping(ctx); err != nil {
+	greeting, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	if err := s.db.PingContext(greeting); errors.Is(err, context.DeadlineExceeded) {
+		return fmt.Errorf("the server does not answer: %w", err)
+	} else if err != nil {
 		return err
 	}
 	if _, err := provider.Up(ctx); err != nil {

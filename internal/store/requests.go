@@ -16,15 +16,29 @@ type Request struct {
 	Origin string `json:"origin"`
 	Type   string `json:"type"`
 	Text   string `json:"text"`
+
+	// The rest is set by Tocsin's own sources.
+	Signal Signal `json:"-"`
+	Note   string `json:"-"` // for the journal
+	Fault  string `json:"-"` // to raise along with the alarm
+	Voice  bool   `json:"-"` // somebody is waiting on the line
+	// Degraded is a call that the dialplan took while Tocsin was away. Origin is its caller id.
+	Degraded *DegradedCall `json:"-"`
 }
 
-// NewRequests lists the oldest rows not yet dealt with. It goes by state, not
-// by a high-water mark, because rows commit out of order.
-func (q Queries) NewRequests(ctx context.Context, limit int) ([]Request, error) {
+// A DegradedCall is a terminal's call that went to Asterisk's own queues.
+type DegradedCall struct {
+	Group, Phone       string // Phone is empty if nobody answered
+	Start, Answer, End time.Time
+}
+
+// NewRequests lists a page of the rows not yet dealt with. Every reading must
+// start from row 0, because rows commit out of order.
+func (q Queries) NewRequests(ctx context.Context, afterRow int64, limit int) ([]Request, error) {
 	column := func(name string) string { return fmt.Sprintf(", COALESCE(SUBSTR(%s, 1, 4000), '')", name) }
 	return list(ctx, q, func(r *Request) []any { return []any{&r.Row, &r.Action, &r.Site, &r.ID, &r.Origin, &r.Type, &r.Text} },
 		"SELECT id"+column("action")+column("site")+column("alarm_id")+column("origin")+column("type")+column("text")+
-			" FROM alarm_request WHERE state = 'new' ORDER BY id LIMIT ?", limit)
+			" FROM alarm_request WHERE state = 'new' AND id > ? ORDER BY id LIMIT ?", afterRow, limit)
 }
 
 // AcceptRequest ties a row to its alarm, whose progress it shows from then on.

@@ -42,8 +42,14 @@ func (s *Store) Close() error { return s.db.Close() }
 // String names the database, without its password.
 func (s *Store) String() string { return s.name }
 
-// Ping checks that the database answers.
-func (s *Store) Ping(ctx context.Context) error { return s.db.PingContext(ctx) }
+// Check makes sure that the database answers, and would take a write: a server
+// may be read-only, or keep a binary log that cannot hold our transactions.
+func (s *Store) Check(ctx context.Context) error {
+	if !s.mysql {
+		return s.db.PingContext(ctx)
+	}
+	return s.Write(ctx, func(q Queries) error { return q.exec(ctx, "UPDATE site SET revision = revision WHERE id = ''") })
+}
 
 // Write runs fn in one transaction. After an error from the commit itself, it
 // is unknown whether the changes were kept.

@@ -1,5 +1,5 @@
-// Package testbed runs a throw-away MariaDB and Tocsin as child processes, for
-// the benchmark and the tests. Both listen on loopback only.
+// Package testbed runs a throw-away MariaDB, Asterisk and Tocsin as child
+// processes, for the benchmark and the tests. All listen on loopback only.
 package testbed
 
 import (

@@ -15,11 +15,15 @@ import (
 // WriteConfig puts a tocsin.yaml in dir, for a server on free loopback ports
 // that keeps its data there too. extra is more YAML.
 func WriteConfig(dir, database, extra string) (*config.Config, error) {
-	sip, err := asterisk.FreeAddress()
-	if err != nil {
-		return nil, err
+	listen := `http: "127.0.0.1:0"`
+	for _, key := range []string{"sip", "dc09"} {
+		address, err := asterisk.FreeAddress()
+		if err != nil {
+			return nil, err
+		}
+		listen += fmt.Sprintf(", %s: %q", key, address)
 	}
-	text := fmt.Sprintf("listen: {http: \"127.0.0.1:0\", sip: %q}\n%s\n", sip, extra)
+	text := fmt.Sprintf("listen: {%s}\n%s\n", listen, extra)
 	if database != "" {
 		text += fmt.Sprintf("database: %q\n", database)
 	}

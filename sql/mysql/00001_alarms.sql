@@ -55,7 +55,13 @@ CREATE TABLE IF NOT EXISTS alarm (
     confirmed_by VARCHAR(190)  NOT NULL,
     raised_at    DATETIME(6)   NOT NULL,
     ended_at     DATETIME(6),
+    terminal     VARCHAR(80)   NOT NULL,
+    code         VARCHAR(40)   NOT NULL,
+    element      VARCHAR(80)   NOT NULL,
+    technical    BOOLEAN       NOT NULL,
+    call_back    VARCHAR(190)  NOT NULL,
     UNIQUE KEY alarm_identity (site, alarm_id),
+    KEY alarm_terminal (site, terminal, id),
     KEY alarm_active (active),
     KEY alarm_recent (site, id)
 ) ENGINE = InnoDB DEFAULT CHARSET = utf8mb4 COLLATE = utf8mb4_bin;
@@ -75,6 +81,14 @@ CREATE TABLE IF NOT EXISTS journal (
     took_ms    BIGINT       NOT NULL,
     detail     TEXT         NOT NULL,
     UNIQUE KEY journal_order (callid, seq)
+) ENGINE = InnoDB DEFAULT CHARSET = utf8mb4 COLLATE = utf8mb4_bin;
+
+CREATE TABLE IF NOT EXISTS terminal (
+    site     VARCHAR(80) NOT NULL,
+    account  VARCHAR(80) NOT NULL,
+    known_at DATETIME(6) NOT NULL,
+    heard_at DATETIME(6),
+    PRIMARY KEY (site, account)
 ) ENGINE = InnoDB DEFAULT CHARSET = utf8mb4 COLLATE = utf8mb4_bin;
 
 CREATE TABLE IF NOT EXISTS fault (

@@ -52,9 +52,15 @@ CREATE TABLE alarm (
     confirmed_by TEXT    NOT NULL,
     raised_at    TEXT    NOT NULL,
     ended_at     TEXT,
+    terminal     TEXT    NOT NULL,
+    code         TEXT    NOT NULL,
+    element      TEXT    NOT NULL,
+    technical    INTEGER NOT NULL,
+    call_back    TEXT    NOT NULL,
     UNIQUE (site, alarm_id)
 );
 CREATE INDEX alarm_active ON alarm (active);
+CREATE INDEX alarm_terminal ON alarm (site, terminal, id);
 CREATE INDEX alarm_recent ON alarm (site, id);
 
 CREATE TABLE journal (
@@ -72,6 +78,14 @@ CREATE TABLE journal (
     took_ms    INTEGER NOT NULL,
     detail     TEXT    NOT NULL,
     UNIQUE (callid, seq)
+);
+
+CREATE TABLE terminal (
+    site     TEXT NOT NULL,
+    account  TEXT NOT NULL,
+    known_at TEXT NOT NULL,
+    heard_at TEXT,
+    PRIMARY KEY (site, account)
 );
 
 CREATE TABLE fault (

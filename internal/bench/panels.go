@@ -1,0 +1,116 @@
+package bench
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"tocsin/internal/protocol/contactid"
+	"tocsin/internal/sim"
+)
+
+// A Comparison is how many of the same messages each decoder read at the first try.
+type Comparison struct {
+	Condition     string `json:"condition"`
+	Sent          int    `json:"sent"`
+	Tocsin        int    `json:"tocsin"`
+	AlarmReceiver int    `json:"alarm_receiver"`
+}
+
+var conditions = []struct {
+	name  string
+	panel sim.Panel
+}{
+	{"clean", sim.Panel{}},
+	{"noise, 12 dB SNR", sim.Panel{Impairment: sim.Impairment{SNR: 12}}},
+	{"noise, 4 dB SNR", sim.Panel{Impairment: sim.Impairment{SNR: 4}}},
+	{"twist, +7 dB", sim.Panel{Impairment: sim.Impairment{Twist: 7}}},
+	{"twist, -10 dB", sim.Panel{Impairment: sim.Impairment{Twist: -10}}},
+	{"level, -28 dB", sim.Panel{Impairment: sim.Impairment{Level: -28}}},
+	{"tones of 30 ms", sim.Panel{Tone: 30 * time.Millisecond}},
+	{"packet loss, 3%", sim.Panel{Impairment: sim.Impairment{Loss: 0.03}}},
+}
+
+// A receiver is a Contact ID receiver, as one kind of adapter reaches it.
+type receiver struct {
+	adapter *sim.Agent
+	server  string
+}
+
+// send makes a call with one message, the same for the same seed. It returns no
+// kiss-off if the message was not read.
+func (r receiver) send(ctx context.Context, panel sim.Panel, seed uint64) ([]sim.KissOff, error) {
+	ctx, cancel := context.WithTimeout(ctx, trialTimeout)
+	defer cancel()
+	random := rand.New(rand.NewPCG(seed, 0))
+	message, err := contactid.Encode("1234", 1, 100+random.IntN(60), 1, random.IntN(1000))
+	if err != nil {
+		return nil, err
+	}
+	call, err := r.adapter.Dial(ctx, sim.DialOptions{Server: r.server, Number: "700", From: "900"})
+	if err != nil {
+		return nil, err
+	}
+	panel.Messages, panel.Tries, panel.Impairment.Seed = []string{message}, 1, seed
+	kissOffs, _ := panel.Report(ctx, call) // the failure is the result
+	return kissOffs, errors.Join(ctx.Err(), call.Hangup())
+}
+
+// panelTrial has Tocsin behind both kinds of adapter that send tones. With the
+// first, Asterisk decodes them for it; with the second, it does so itself.
+type panelTrial struct{ theirs, inBand, leaky receiver }
+
+func (t panelTrial) kissOff(ctx context.Context, samples int) ([]Figure, error) {
+	receivers := []receiver{t.theirs, t.inBand, t.leaky}
+	delays := make([][]time.Duration, len(receivers))
+	for n := range samples {
+		var calls errgroup.Group
+		for i, r := range receivers {
+			calls.Go(func() error {
+				kissOffs, err := r.send(ctx, sim.Panel{}, uint64(1000+n))
+				if len(kissOffs) == 0 {
+					return errors.Join(err, fmt.Errorf("%s gave a clean message no kiss-off", r.server))
+				}
+				delays[i] = append(delays[i], kissOffs[0].Delay)
+				return err
+			})
+		}
+		if err := calls.Wait(); err != nil {
+			return nil, err
+		}
+	}
+	base := timing("last tone to kiss-off, AlarmReceiver()", delays[0], 0, 0)
+	return []Figure{base,
+		timing("last tone to kiss-off, in-band", delays[1], base.Value, 0.5),
+		timing("last tone to kiss-off, decoded in Go", delays[2], base.Value, 0.5),
+	}, nil
+}
+
+func (t panelTrial) decoders(ctx context.Context, messages int) ([]Comparison, error) {
+	const callsAtOnce = 20
+	var comparisons []Comparison
+	for _, condition := range conditions {
+		var calls errgroup.Group
+		calls.SetLimit(callsAtOnce)
+		var read [2]atomic.Int32
+		for n := range messages {
+			for i, r := range []receiver{t.leaky, t.theirs} {
+				calls.Go(func() error {
+					kissOffs, err := r.send(ctx, condition.panel, uint64(n+1))
+					read[i].Add(int32(len(kissOffs)))
+					return err
+				})
+			}
+		}
+		if err := calls.Wait(); err != nil {
+			return nil, fmt.Errorf("%s: %w", condition.name, err)
+		}
+		comparisons = append(comparisons, Comparison{condition.name, messages, int(read[0].Load()), int(read[1].Load())})
+	}
+	return comparisons, nil
+}

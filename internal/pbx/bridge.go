@@ -1,0 +1,41 @@
+package pbx
+
+import (
+	"context"
+	"crypto/rand"
+)
+
+// A Bridge lets calls hear each other. Whoever makes one must Close it.
+type Bridge struct {
+	sw *Switch
+	id string
+}
+
+// NewBridge makes an empty bridge.
+func (s *Switch) NewBridge(ctx context.Context) (*Bridge, error) {
+	b := &Bridge{s, s.ChannelID("bridge." + rand.Text())}
+	s.mu.Lock()
+	s.bridges[b.id] = true
+	s.mu.Unlock()
+	if err := s.ari.CreateBridge(context.WithoutCancel(ctx), b.id); err != nil {
+		b.Close()
+		return nil, err
+	}
+	return b, nil
+}
+
+// Enter puts the call into a bridge, until that or the call is closed.
+func (c *Call) Enter(ctx context.Context, b *Bridge) error {
+	return c.sw.ari.AddToBridge(ctx, b.id, c.id)
+}
+
+// Close destroys the bridge and leaves its calls up. Should that fail, the
+// Switch repeats it when it finds the bridge without an owner.
+func (b *Bridge) Close() {
+	if !b.sw.replaced.Load() {
+		_ = b.sw.ari.DestroyBridge(context.Background(), b.id)
+	}
+	b.sw.mu.Lock()
+	defer b.sw.mu.Unlock()
+	delete(b.sw.bridges, b.id)
+}

@@ -1,0 +1,67 @@
+package pbx
+
+import (
+	"strings"
+
+	"tocsin/dialplan"
+	"tocsin/internal/site"
+)
+
+// SiteConfigs returns what Asterisk must know about sites.
+func SiteConfigs(sites []*site.Site) []dialplan.Site {
+	configs := make([]dialplan.Site, len(sites))
+	for i, s := range sites {
+		config := dialplan.Site{ID: site.Slug(s.Name), NurseCall: dialplan.Login{User: s.AMI.User, Secret: s.AMI.Secret, From: s.AMI.From}}
+		for _, trunk := range s.Trunks {
+			config.Trunks = append(config.Trunks, TrunkConfig(trunk))
+		}
+		for _, phone := range s.Phones {
+			config.Phones = append(config.Phones, phoneConfig(phone))
+		}
+		for _, number := range s.TerminalNumbers() {
+			config.TerminalNumbers = append(config.TerminalNumbers, number.Dial)
+		}
+		if len(config.TerminalNumbers) > 0 {
+			config.Degraded = degradedConfig(s)
+		}
+		configs[i] = config
+	}
+	return configs
+}
+
+// TrunkConfig returns what Asterisk must know about a trunk.
+func TrunkConfig(t site.Trunk) dialplan.Trunk {
+	return dialplan.Trunk{
+		ID: site.Slug(t.Name), Host: t.Host, Port: t.Port, Transport: t.Transport,
+		User: t.User, Secret: t.Secret, Register: t.Register, DTMF: t.DTMF, Context: t.Context,
+	}
+}
+
+func phoneConfig(p site.Phone) dialplan.Phone {
+	return dialplan.Phone{User: p.User, Secret: p.Secret, Number: p.Number, DTMF: p.DTMF}
+}
+
+func degradedConfig(s *site.Site) dialplan.Degraded {
+	degraded := dialplan.Degraded{Plan: s.Plan, Members: map[string]dialplan.Member{}}
+	for _, group := range s.Plan.Spec().Groups {
+		for _, phone := range group.Phones {
+			line, _ := LineTo(s, phone) // the site has checked it
+			degraded.Members[phone] = dialplan.Member{DialString: line.DialString, CallerNumber: line.CallerNumber}
+		}
+	}
+	for _, terminal := range s.Terminals {
+		degraded.Callers = append(degraded.Callers, dialplan.Caller{ID: terminal.CallerID(), Origin: terminal.Origin})
+	}
+	return degraded
+}
+
+// WayBack returns the phone, as a group would name it, that leads back to the
+// caller on an incoming channel such as "PJSIP/tocsin_home_pbx-00000001".
+func WayBack(s *site.Site, channelName, callerID string) string {
+	for _, trunk := range s.Trunks {
+		if strings.HasPrefix(channelName, "PJSIP/"+TrunkConfig(trunk).Endpoint(site.Slug(s.Name))+"-") {
+			return callerID + "@" + trunk.Name
+		}
+	}
+	return callerID
+}
