@@ -32,14 +32,22 @@ func Read(node yamlfile.Node, field Span, length int) Rule {
 	if rule.LowFirst && field.Len()%2 != 0 {
 		m.Get("byte_order").Errorf("low-first needs whole bytes, and the checksum field has %d digits", field.Len())
 	}
-	if yamlfile.Choice(m.Get("kind").Required("write crc or sum"), "crc", "sum") == "sum" {
+	switch yamlfile.As(m.Get("kind").Required("write crc or sum"), "", parseKind) {
+	case "sum":
 		m.Refuse("belongs to a CRC, and this is a sum", crcKeys...)
 		rule.Algorithm = readSum(m, field)
-	} else {
+	case "crc":
 		m.Refuse("belongs to a sum, and this is a CRC", sumKeys...)
 		rule.Algorithm = readCRC(m, field)
 	}
 	return rule
+}
+
+func parseKind(text string) (string, error) {
+	if kind := strings.ToLower(text); kind == "crc" || kind == "sum" {
+		return kind, nil
+	}
+	return "", fmt.Errorf("%q is neither crc nor sum", text)
 }
 
 func readCRC(m yamlfile.Map, field Span) CRC {

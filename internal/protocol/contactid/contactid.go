@@ -44,7 +44,7 @@ func DecodeShort(keys string) (protocol.Message, error) {
 	if err != nil {
 		return protocol.Message{}, err
 	}
-	if !strings.Contains("ABC", check) {
+	if !strings.ContainsAny(check, "ABC") {
 		return protocol.Message{}, fmt.Errorf("wrong checksum: the missing check key would be %s, which adapters do not lose", check)
 	}
 	return Decode(keys + check)

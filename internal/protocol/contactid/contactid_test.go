@@ -92,7 +92,7 @@ func TestDecodeShortMakesUpOnlyForALostLetter(t *testing.T) {
 		want, _ := Decode(keys)
 		for lost := range keys {
 			got, err := DecodeShort(keys[:lost] + keys[lost+1:])
-			if letter := strings.Contains("ABC", keys[lost:lost+1]); letter && got != want || !letter && err == nil {
+			if letter := strings.ContainsAny(keys[lost:lost+1], "ABC"); letter && got != want || !letter && err == nil {
 				t.Fatalf("%s without key %d gives %+v, %v", keys, lost+1, got, err)
 			}
 		}

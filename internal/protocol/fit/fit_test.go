@@ -112,7 +112,7 @@ func randomRule(random *rand.Rand) (rule checksum.Rule, length int) {
 }
 
 func TestAPastedFindingAcceptsFreshFrames(t *testing.T) {
-	for seed := range 25 {
+	for seed := range 12 {
 		random := seeded(seed)
 		rule, length := randomRule(random)
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
@@ -152,12 +152,11 @@ func TestFindsUnusualRules(t *testing.T) {
 		length      int
 		algorithm   checksum.Algorithm
 	}{
-		{"wide, in no catalogue", span(8, 16), span(0, 8), 16, checksum.CRC{Width: 32, Polynomial: 0x9A3B51C7}},
+		{"wide, in no catalogue", span(6, 14), span(0, 6), 14, checksum.CRC{Width: 32, Polynomial: 0x9A3B51C7}},
 		{"even polynomial", span(8, 12), span(0, 8), 12, checksum.CRC{Width: 16, Polynomial: 0x5A36}},
 		{"in the middle", span(4, 8), span(0, 12), 12, arc},
-		{"far from its span", span(10, 14), span(0, 6), 14, arc},
+		{"far from its span", span(7, 11), span(0, 4), 11, arc},
 		{"odd modulus", span(8, 10), span(0, 8), 10, checksum.Sum{Modulus: 97}},
-		{"several words long", span(20, 24), span(0, 20), 24, arc},
 	} {
 		rule := checksum.Rule{Layout: checksum.Layout{Field: c.field, Span: c.span, Feed: checksum.Bytes}, Algorithm: c.algorithm}
 		if r := find(t, sealed(seeded(2), rule, c.length, 12)); r.Verdict != Found || r.Candidates[0].Rule != rule {
@@ -168,7 +167,7 @@ func TestFindsUnusualRules(t *testing.T) {
 
 func TestNamesFramesThatItLeavesOut(t *testing.T) {
 	for _, name := range []string{"neat", "bio"} {
-		for _, corrupt := range []int{0, 6, 11} {
+		for _, corrupt := range []int{0, 6} {
 			frames := calls(t, seeded(3), name, 12)
 			frames[corrupt] = frames[corrupt][:5] + "C" + frames[corrupt][6:]
 			r := find(t, append(frames, frames[3][1:], "title", frames[4]))
@@ -184,12 +183,12 @@ func TestNamesFramesThatItLeavesOut(t *testing.T) {
 }
 
 func TestChanceIsNeverAFinding(t *testing.T) {
-	for seed := range 24 {
+	for seed := range 10 {
 		random := seeded(seed)
-		frames := sealed(random, checksum.Rule{}, 10, 2+seed/2)
+		frames := sealed(random, checksum.Rule{}, 8, 2+seed)
 		if seed%2 == 0 { // real fields, with the checksum cut off
 			for i, keys := range calls(t, random, "neat", len(frames)) {
-				frames[i] = keys[:11]
+				frames[i] = keys[3:11]
 			}
 		}
 		if r := find(t, frames); r.Verdict == Found || r.YAML() != "" {

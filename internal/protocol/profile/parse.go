@@ -20,7 +20,7 @@ const (
 
 var (
 	wordsPattern       = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN _.'’-]{0,39}$`)
-	descriptionPattern = regexp.MustCompile(`^\PC{0,200}$`)
+	descriptionPattern = regexp.MustCompile(`^\P{Cc}{0,200}$`)
 )
 
 const wordsWanted = "a name of up to 40 letters, digits and spaces"

@@ -111,6 +111,7 @@ func TestFaultsAreGivenWithTheirLine(t *testing.T) {
 		{"kind: sum", "kind: sum, modulus: 17", ":9: modulus:"},
 		{"kind: sum", "kind: sum, byte_order: low-first", "whole bytes"},
 		{"kind: sum", "kind: sum, polynomial: 3", "belongs to a CRC"},
+		{"kind: sum", "kind: xor", "neither crc nor sum"},
 		{"kind: sum", "kind: crc", "polynomial is missing"},
 		{"kind: sum", "kind: crc, polynomial: 0x13", "from 1 to 15"},
 		{"kind: sum", "kind: crc, polynomial: 011", "write hex with 0x"},
