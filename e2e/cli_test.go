@@ -142,7 +142,8 @@ func TestADataDirTooLongForAsteriskIsRefused(t *testing.T) {
 func TestDemo(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, setting{})
-	w.expectIn(w.tocsin("demo", "--once"), "160 was busy", "161 passed it on", "confirmed by 162", "alarm demo-1 is confirmed")
+	w.expectIn(w.tocsin("demo", "--once"), "160 was busy", "161 passed it on", "confirmed by 162", "alarm demo-1 is confirmed",
+		"raised from 102, type medical", "the carer is talking to the room", "the terminal's alarm is confirmed")
 }
 
 func TestBenchMeasuresEveryFigure(t *testing.T) {

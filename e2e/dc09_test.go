@@ -6,6 +6,8 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"net"
+	"os/exec"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
@@ -52,6 +54,19 @@ func sia(sequence int, account, data string, key []byte, at time.Time) []byte {
 	return dc09.Encode("SIA-DCS", sequence, account, "#"+account+"|"+data, key, at)
 }
 
+type decoded struct {
+	Account string
+	Code    *string
+}
+
+func (w *world) decode(frame []byte, args ...string) (got decoded) {
+	w.Helper()
+	cmd := exec.CommandContext(w.ctx(), binary, append([]string{"decode", "dc09", "--json"}, args...)...)
+	cmd.Stdin = bytes.NewReader(frame)
+	w.must(json.Unmarshal(need(cmd.Output())(w), &got))
+	return got
+}
+
 func TestDC09RingsCarersOverTCPAndUDP(t *testing.T) {
 	t.Parallel()
 	for _, network := range []string{"tcp", "udp"} {
@@ -88,13 +103,16 @@ func TestDC09WithAES(t *testing.T) {
 	}
 	w.rings("160").about("101")
 	w.expectRows("SELECT type FROM alarm", "panic")
+	if got := w.decode(sia(5, "1234", "NMA1", key, now), "--key", hex.EncodeToString(key)); got.Code == nil || *got.Code != "MA" {
+		t.Errorf("decoded as %+v", got)
+	}
 }
 
 func TestDC09ReferenceFrames(t *testing.T) {
 	t.Parallel()
 	var samples []struct {
-		Case, Hex, Account string
-		Code               *string
+		Case, Hex string
+		decoded
 	}
 	if err := json.Unmarshal(reference.Read(t, "samples/dc09.json"), &samples); err != nil {
 		t.Fatal(err)
@@ -104,6 +122,9 @@ func TestDC09ReferenceFrames(t *testing.T) {
 	for _, sample := range samples {
 		for _, network := range []string{"tcp", "udp"} {
 			w.ipPanel(network, nil).sends(need(hex.DecodeString(sample.Hex))(t)).gets("ACK")
+		}
+		if got := w.decode(need(hex.DecodeString(sample.Hex))(t)); !reflect.DeepEqual(got, sample.decoded) {
+			t.Errorf("%s: decoded as %+v", sample.Case, got)
 		}
 		if sample.Code != nil {
 			codes = append(codes, sample.Account+" "+*sample.Code)

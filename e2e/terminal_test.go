@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -141,7 +142,24 @@ func TestACancelledAlarmDisconnectsTheRoom(t *testing.T) {
 	if events, _ := room.KeysHeard(); events != "" {
 		t.Errorf("%q came as events, though the number says to send audio", events)
 	}
+	// A decoder that is not ours reads the commands too.
+	multimon := exec.Command("multimon-ng", "-q", "-a", "DTMF", "-t", "raw", "-")
+	multimon.Stdin = bytes.NewReader(at22kHz(room.Heard()))
+	read := strings.NewReplacer("DTMF: ", "", "\n", "").Replace(string(need(multimon.Output())(t)))
+	commands := room.device.Profile.Commands
+	w.expectIn(read, commands.Request+commands.Ack+commands.Talk, commands.Disconnect)
 	w.expectNothingLeft()
+}
+
+// at22kHz is the only raw audio that multimon-ng takes.
+func at22kHz(pcm audio.PCM) (raw []byte) {
+	const rate = 22050
+	for n := range (len(pcm) - 1) * rate / audio.Rate {
+		i, part := n*audio.Rate/rate, n*audio.Rate%rate
+		sample := (int(pcm[i])*(rate-part) + int(pcm[i+1])*part) / rate
+		raw = append(raw, byte(sample), byte(sample>>8))
+	}
+	return raw
 }
 
 func TestResidentIsStillThereAfterTocsinIsKilled(t *testing.T) {

@@ -47,7 +47,9 @@ func (p *Plan) explain(at time.Time, origin, alarmType string, technical bool) E
 		if !m.coversOrigin(where) {
 			reasons = append(reasons, fmt.Sprintf("origin %q is not in [%s]", origin, join(m.Origins)))
 		}
-		if !m.coversType(what, technical) {
+		if technical && len(m.Types) == 0 {
+			reasons = append(reasons, "it names no type, and the alarm is technical")
+		} else if !m.coversType(what, technical) {
 			reasons = append(reasons, fmt.Sprintf("type %q is not in [%s]", alarmType, strings.Join(m.Types, ", ")))
 		}
 		e.Skipped = append(e.Skipped, Skip{Rule: i + 1, Reason: strings.Join(reasons, "; ")})

@@ -49,7 +49,7 @@ func (a *app) demoCommand() *cobra.Command {
 			return demo.Run(ctx, options)
 		}),
 	}
-	cmd.Flags().BoolVar(&options.Once, "once", false, "exit once the alarm is confirmed")
+	cmd.Flags().BoolVar(&options.Once, "once", false, "exit once the alarms are confirmed")
 	cmd.Flags().StringVar(&options.SIP, "sip", "", "the `address` for softphones, such as 0.0.0.0:5060 (default a free loopback port)")
 	return cmd
 }

@@ -1,12 +1,10 @@
 // Package demo shows Tocsin at work with nothing configured: a real server and
-// Asterisk, a simulated PBX, and one alarm.
+// Asterisk, a simulated PBX, and two alarms.
 package demo
 
 import (
 	"context"
 	_ "embed"
-	"errors"
-	"fmt"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -14,10 +12,8 @@ import (
 	"sync"
 	"time"
 
-	"tocsin/internal/alarm"
 	"tocsin/internal/catalog"
 	"tocsin/internal/config"
-	"tocsin/internal/control"
 	"tocsin/internal/server"
 	"tocsin/internal/sim"
 	"tocsin/internal/site"
@@ -33,7 +29,7 @@ var carers = map[string]sim.Behaviour{"160": sim.Busy, "161": sim.Pass, "162": s
 
 // Options configures a demo.
 type Options struct {
-	Once bool           // stop after the first alarm
+	Once bool           // stop after those
 	SIP  string         // where Asterisk listens; empty for a free loopback port
 	Base *config.Config // only its speech and Asterisk are used
 	Log  *slog.Logger   // the server's
@@ -41,7 +37,7 @@ type Options struct {
 	Tell func(who, what string)
 }
 
-// Run plays the demo until ctx ends or, with Once, the alarm is confirmed.
+// Run plays the demo until ctx ends or, with Once, its alarms are confirmed.
 func Run(ctx context.Context, o Options) error {
 	dir, err := os.MkdirTemp("", "tocsin-demo-")
 	if err != nil {
@@ -65,11 +61,11 @@ func Run(ctx context.Context, o Options) error {
 	o.Tell("demo", "starting Tocsin on SQLite, with its own Asterisk and three simulated phones")
 	workers.Go(func() { stop(server.Run(running, cfg, o.Log)) })
 	workers.Go(func() {
-		pbx.Serve(running, sim.Cast{Behaviours: carers, Others: sim.Ignore, AnswerAfter: 500 * time.Millisecond},
+		pbx.Serve(running, sim.Cast{Behaviours: carers, Others: sim.Ignore, AnswerAfter: 300 * time.Millisecond, TalkFor: 2500 * time.Millisecond},
 			func(number, what string) { o.Tell("phone "+number, what) })
 	})
 
-	err = play(running, cfg, home, o)
+	err = story{o, cfg, home, pbx}.play(running)
 	switch cause := context.Cause(running); {
 	case ctx.Err() != nil && !o.Once:
 		return nil
@@ -107,60 +103,4 @@ func prepare(ctx context.Context, dir, pbxAddress string, o Options) (*config.Co
 	}
 	_, err = sites.Apply(ctx, home, "demo")
 	return cfg, home, err
-}
-
-func play(ctx context.Context, cfg *config.Config, home *site.Site, o Options) error {
-	const patience = time.Minute
-	client := control.Client{DataDir: cfg.DataDir}
-	ctx, giveUp := context.WithCancel(ctx)
-	defer giveUp()
-	tooSlow := time.AfterFunc(patience, giveUp)
-	defer tooSlow.Stop()
-	if err := testbed.Eventually(ctx, client.Ready); err != nil {
-		return err
-	}
-	watch, err := client.Watch(ctx)
-	if err != nil {
-		return err
-	}
-	defer watch.Close()
-
-	request := store.Request{ID: "demo-1", Origin: "101", Type: "fall", Text: "Room 101: a fall in the bathroom."}
-	o.Tell("demo", fmt.Sprintf("raising an alarm: %q", request.Text))
-	if _, err := client.Request(ctx, request); err != nil {
-		return err
-	}
-	for {
-		update, err := watch.Next()
-		if err != nil {
-			return errors.Join(errors.New("the demo's alarm was not confirmed"), err)
-		}
-		o.Tell("alarm "+update.Alarm.ID, alarm.Describe(update.Alarm, update.Entry))
-		if update.Alarm.ID == request.ID && update.Entry.Kind == store.KindCompleted {
-			tooSlow.Stop()
-			o.Tell("demo", fmt.Sprintf("alarm %s is %s", update.Alarm.ID, update.Alarm.State))
-			if o.Once {
-				return nil
-			}
-			o.Tell("", invitation(cfg, home.Phones[0]))
-		}
-	}
-}
-
-func invitation(cfg *config.Config, phone site.Phone) string {
-	command := os.Args[0] + " --config " + cfg.Path
-	return fmt.Sprintf(`
-The demo stays up until you press Ctrl-C. To join in, register a softphone:
-
-    server    %s (UDP or TCP)
-    user      %s
-    password  %s
-
-Then, in another terminal, raise an alarm that rings it, and press 1:
-
-    %s alarm raise --origin 201 --type call --text "Room 201 is calling"
-    %[4]s alarm list
-
-The site is %s: edit it and apply it.
-`, cfg.Listen.SIP, phone.User, phone.Secret, command, filepath.Join(filepath.Dir(cfg.Path), "site.yaml"))
 }

@@ -5,7 +5,10 @@
 // "es-MX", and any other language gets English.
 package prompt
 
-import "strings"
+import (
+	"regexp"
+	"strings"
+)
 
 // Phrase names something that Tocsin says.
 type Phrase string
@@ -53,15 +56,16 @@ func Describe(language, origin, alarmType string) string {
 // Element words the part of a terminal that raised an alarm, as in "Zone 2."
 // It returns "" for the terminal itself.
 func Element(language, element string) string {
-	name := strings.TrimRight(element, digits+" ")
-	if name == "terminal" || element == "" {
+	element = strings.TrimSpace(elementWords.ReplaceAllStringFunc(element, func(word string) string {
+		return wordings[known(language)].elements[word]
+	}))
+	if element == "" {
 		return ""
-	}
-	if translated, ok := wordings[known(language)].elements[name]; ok {
-		element = translated + element[len(name):]
 	}
 	return sentence(element)
 }
+
+var elementWords = regexp.MustCompile(`^terminal\b|\b(pendant|pull cord|zone|user|element|partition)\b`)
 
 func canonicalType(alarmType string) string {
 	if alarmType = strings.ToLower(alarmType); alarmType != "nurse" {

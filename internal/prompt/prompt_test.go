@@ -84,3 +84,14 @@ func TestFallback(t *testing.T) {
 		t.Error("an origin without digits is not the tone alone, at once")
 	}
 }
+
+func TestElement(t *testing.T) {
+	for element, want := range map[string]string{
+		"terminal": "", "": "", "pull cord": "Tirador.", "zone 4 partition 2": "Zona 4 partición 2.",
+		"terminal partition 3": "partición 3.", "bed sensor": "bed sensor.",
+	} {
+		if got := Element("es", element); got != want {
+			t.Errorf("%q is worded %q, want %q", element, got, want)
+		}
+	}
+}

@@ -24,7 +24,7 @@ const (
 
 const (
 	// A listener acts at the first speechPause, or after patience of speech.
-	speechPause = 600 * time.Millisecond
+	speechPause = 350 * time.Millisecond
 	patience    = 4 * time.Second
 )
 
