@@ -192,6 +192,7 @@ func (w *world) try(args ...string) (stdout, stderr string, err error) {
 	var out, problems bytes.Buffer
 	cmd := exec.CommandContext(w.ctx(), binary, append(args, "--config", w.cfg.Path)...)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = w.dir, &out, &problems
+	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) } // so that it ends what it started
 	err = cmd.Run()
 	return out.String(), problems.String(), err
 }

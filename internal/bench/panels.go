@@ -44,7 +44,17 @@ type receiver struct {
 
 // send makes a call with one message, the same for the same seed. It returns no
 // kiss-off if the message was not read.
-func (r receiver) send(ctx context.Context, panel sim.Panel, seed uint64) ([]sim.KissOff, error) {
+func (r receiver) send(ctx context.Context, panel sim.Panel, seed uint64) (kissOffs []sim.KissOff, err error) {
+	// A handshake that a busy machine has spoilt says nothing of the decoder.
+	for range 3 {
+		if kissOffs, err = r.call(ctx, panel, seed); !errors.Is(err, sim.ErrNoHandshake) {
+			break
+		}
+	}
+	return kissOffs, err
+}
+
+func (r receiver) call(ctx context.Context, panel sim.Panel, seed uint64) ([]sim.KissOff, error) {
 	ctx, cancel := context.WithTimeout(ctx, trialTimeout)
 	defer cancel()
 	random := rand.New(rand.NewPCG(seed, 0))
@@ -57,8 +67,11 @@ func (r receiver) send(ctx context.Context, panel sim.Panel, seed uint64) ([]sim
 		return nil, err
 	}
 	panel.Messages, panel.Tries, panel.Impairment.Seed = []string{message}, 1, seed
-	kissOffs, _ := panel.Report(ctx, call) // the failure is the result
-	return kissOffs, errors.Join(ctx.Err(), call.Hangup())
+	kissOffs, err := panel.Report(ctx, call)
+	if ctx.Err() == nil && !errors.Is(err, sim.ErrNoHandshake) {
+		err = nil // not being read is a result
+	}
+	return kissOffs, errors.Join(err, call.Hangup())
 }
 
 // panelTrial has Tocsin behind both kinds of adapter that send tones. With the
@@ -92,25 +105,25 @@ func (t panelTrial) kissOff(ctx context.Context, samples int) ([]Figure, error) 
 }
 
 func (t panelTrial) decoders(ctx context.Context, messages int) ([]Comparison, error) {
-	const callsAtOnce = 20
-	var comparisons []Comparison
-	for _, condition := range conditions {
-		var calls errgroup.Group
-		calls.SetLimit(callsAtOnce)
-		var read [2]atomic.Int32
+	const callsAtOnce = 16
+	var calls errgroup.Group
+	calls.SetLimit(callsAtOnce)
+	read := make([][2]atomic.Int32, len(conditions))
+	for c, condition := range conditions {
 		for n := range messages {
 			for i, r := range []receiver{t.leaky, t.theirs} {
 				calls.Go(func() error {
 					kissOffs, err := r.send(ctx, condition.panel, uint64(n+1))
-					read[i].Add(int32(len(kissOffs)))
+					read[c][i].Add(int32(len(kissOffs)))
 					return err
 				})
 			}
 		}
-		if err := calls.Wait(); err != nil {
-			return nil, fmt.Errorf("%s: %w", condition.name, err)
-		}
-		comparisons = append(comparisons, Comparison{condition.name, messages, int(read[0].Load()), int(read[1].Load())})
 	}
-	return comparisons, nil
+	err := calls.Wait()
+	comparisons := make([]Comparison, len(conditions))
+	for c, condition := range conditions {
+		comparisons[c] = Comparison{condition.name, messages, int(read[c][0].Load()), int(read[c][1].Load())}
+	}
+	return comparisons, err
 }

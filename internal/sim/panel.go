@@ -45,6 +45,9 @@ type KissOff struct {
 	Length time.Duration
 }
 
+// ErrNoHandshake means that the panel never got as far as sending.
+var ErrNoHandshake = errors.New("waiting for the handshake")
+
 // Report waits on an answered call for the handshake, then sends each message
 // until it is kissed off. It does not hang up. With an error, it returns the
 // kiss-offs it had by then.
@@ -59,7 +62,7 @@ func (p Panel) Report(ctx context.Context, c *Call) ([]KissOff, error) {
 		k.dropped = "ABC"
 	}
 	if err := c.awaitHandshake(ctx); err != nil {
-		return nil, fmt.Errorf("waiting for the handshake: %w", err)
+		return nil, fmt.Errorf("%w: %w", ErrNoHandshake, err)
 	}
 	narrator(p.Narrate).say("hears the handshake")
 	var kissOffs []KissOff
