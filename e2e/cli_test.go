@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"tocsin/internal/alarm"
-	"tocsin/internal/asterisk"
 	"tocsin/internal/bench"
 	"tocsin/internal/config"
 	"tocsin/internal/reference"
@@ -51,7 +50,7 @@ func TestExampleFilesRingTheRightCarer(t *testing.T) {
 	s := onMariaDB(t)
 	w := newWorld(t, s)
 	// Only the addresses differ, so that scenarios can run side by side.
-	web := need(asterisk.FreeAddress())(t)
+	web := w.cfg.Listen.HTTP
 	w.cfg = need(config.Load(w.write("tocsin.yaml", strings.NewReplacer("mysql://tocsin:secret@127.0.0.1:3306/tocsin", s.database,
 		"127.0.0.1:8112", web, "127.0.0.1:5060", w.cfg.Listen.SIP, "127.0.0.1:7700", w.cfg.Listen.DC09).Replace(example(t, "tocsin.yaml")))))(t)
 	w.start()
@@ -93,7 +92,7 @@ func TestApplyIsAtomicAndExportChangesNothing(t *testing.T) {
 		w.expectRefusal([]string{"apply", w.write("typo.yaml", home+oneGroup("phones: [170]")+"rulez: []\n")}, "typo.yaml:7", "rulez")
 		w.expectRefusal([]string{"apply", w.write("loop.yaml", home+
 			"groups: [{name: A, phones: [1], escalate_to: B}, {name: B, phones: [2], escalate_to: A}]\ndefault_group: A")}, "loop")
-		w.expectRefusal([]string{"apply", w.write("clash.yaml", "site: other\ntimezone: UTC\nami: {user: home}")}, "already has the AMI user home")
+		w.expectRefusal([]string{"apply", w.write("clash.yaml", "site: other\ntimezone: UTC\nami: {user: home}")}, "another site already has the AMI user home")
 		if w.tocsin("export") != exported {
 			t.Error("a refused file changed the site")
 		}

@@ -18,6 +18,7 @@ import (
 	"tocsin/ari"
 	"tocsin/internal/asterisk"
 	"tocsin/internal/config"
+	"tocsin/internal/control"
 	"tocsin/internal/sim"
 	"tocsin/internal/testbed"
 )
@@ -160,6 +161,12 @@ func (w *world) close() {
 		_ = syscall.Kill(pid, syscall.SIGKILL)
 		w.Error("Asterisk was left running")
 	}
+}
+
+// url is where the running server's console and API are.
+func (w *world) url() string {
+	w.Helper()
+	return need(control.Client{DataDir: w.cfg.DataDir}.Address())(w).Console
 }
 
 func (w *world) asteriskPID() int {

@@ -15,8 +15,9 @@ type Explanation struct {
 
 // Skip says why a rule did not match.
 type Skip struct {
-	Rule   int    `json:"rule"` // counted from 1
-	Reason string `json:"reason"`
+	Rule   int      `json:"rule"` // counted from 1
+	Reason string   `json:"reason"`
+	Failed []string `json:"failed"` // the conditions: "time", "origin", "type"
 }
 
 // Explain decides as Route does, and says why each earlier rule did not match.
@@ -40,19 +41,20 @@ func (p *Plan) explain(at time.Time, origin, alarmType string, technical bool) E
 		if i+1 == e.Rule {
 			break
 		}
-		var reasons []string
+		var reasons, failed []string
+		fail := func(condition, reason string) { failed, reasons = append(failed, condition), append(reasons, reason) }
 		if !m.coversTime(when) {
-			reasons = append(reasons, m.whyNotAt(when))
+			fail("time", m.whyNotAt(when))
 		}
 		if !m.coversOrigin(where) {
-			reasons = append(reasons, fmt.Sprintf("origin %q is not in [%s]", origin, join(m.Origins)))
+			fail("origin", fmt.Sprintf("origin %q is not in [%s]", origin, join(m.Origins)))
 		}
 		if technical && len(m.Types) == 0 {
-			reasons = append(reasons, "it names no type, and the alarm is technical")
+			fail("type", "it names no type, and the alarm is technical")
 		} else if !m.coversType(what, technical) {
-			reasons = append(reasons, fmt.Sprintf("type %q is not in [%s]", alarmType, strings.Join(m.Types, ", ")))
+			fail("type", fmt.Sprintf("type %q is not in [%s]", alarmType, strings.Join(m.Types, ", ")))
 		}
-		e.Skipped = append(e.Skipped, Skip{Rule: i + 1, Reason: strings.Join(reasons, "; ")})
+		e.Skipped = append(e.Skipped, Skip{Rule: i + 1, Reason: strings.Join(reasons, "; "), Failed: failed})
 	}
 	return e
 }

@@ -47,6 +47,9 @@ func (d Date) midnight() time.Time {
 	return time.Date(d.Year, d.Month, d.Day, 0, 0, 0, 0, time.UTC)
 }
 
+// Countries lists those that have a national calendar, by ISO 3166 code.
+func Countries() []string { return slices.Sorted(maps.Keys(countries)) }
+
 // calendar knows a site's holidays.
 type calendar struct {
 	national []cal.Holiday
@@ -62,7 +65,7 @@ func (b *builder) buildCalendar() {
 	holidays, known := countries[b.spec.Country]
 	if !known && b.spec.Country != "" {
 		b.refuse(InCountry, 0, "there is no national calendar for %q; list the dates yourself, or choose from %s",
-			b.spec.Country, strings.Join(slices.Sorted(maps.Keys(countries)), ", "))
+			b.spec.Country, strings.Join(Countries(), ", "))
 	}
 	for _, h := range holidays {
 		if h.Func != nil && h.Type != cal.ObservanceOther && h.Type != cal.ObservanceReligious {

@@ -112,9 +112,9 @@ func TestExplain(t *testing.T) {
 	)))
 	got := string(must(json.Marshal(plan.Explain(instant("2027-01-06T03:00:00+01"), "101", "fall"))))
 	want := `{"group":"Día","rule":4,"holiday":"Día de Reyes","skipped":[` +
-		`{"rule":1,"reason":"the day (wed, holiday) is not in [sat, sun]"},` +
-		`{"rule":2,"reason":"03:00 is outside 08:00-20:00; origin \"101\" is not in [1-9]; type \"fall\" is not in [fire]"},` +
-		`{"rule":3,"reason":"at 03:00, 20:00-08:00 belongs to the day before (tue), which is not in [holiday]"}]}`
+		`{"rule":1,"reason":"the day (wed, holiday) is not in [sat, sun]","failed":["time"]},` +
+		`{"rule":2,"reason":"03:00 is outside 08:00-20:00; origin \"101\" is not in [1-9]; type \"fall\" is not in [fire]","failed":["time","origin","type"]},` +
+		`{"rule":3,"reason":"at 03:00, 20:00-08:00 belongs to the day before (tue), which is not in [holiday]","failed":["time"]}]}`
 	if got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}

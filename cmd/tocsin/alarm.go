@@ -93,7 +93,7 @@ func (a *app) listCommand() *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE: a.withStore(func(ctx context.Context, in installation, _ []string) (err error) {
 			filter := store.AlarmFilter{State: store.State(state), Limit: limit + 1}
-			states := []store.State{store.Ringing, store.Confirmed, store.Unanswered, store.Cancelled, store.Logged}
+			states := store.States()
 			if state != "" && !slices.Contains(states, filter.State) {
 				return fmt.Errorf("--state %q is none of %v", state, states)
 			}

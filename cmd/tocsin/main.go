@@ -44,8 +44,9 @@ func rootCommand() *cobra.Command {
 	root.AddCommand(
 		app.accessCommand(), app.alarmCommand(), app.applyCommand(), app.benchCommand(), app.decodeCommand(), app.demoCommand(),
 		app.dialplanCommand(), app.doctorCommand(), app.exportCommand(), app.faultCommand(), app.routeCommand(),
-		app.serveCommand(), app.setupCommand(), app.simCommand(), app.siteCommand(), app.terminalCommand(),
+		app.serveCommand(), app.setupCommand(), app.simCommand(), app.siteCommand(), app.terminalCommand(), app.tokenCommand(), app.userCommand(),
 	)
+	app.addCompletions(root)
 	return root
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -12,30 +11,16 @@ import (
 	"tocsin/rules"
 )
 
-type routeResult struct {
-	rules.Explanation
-	At     time.Time `json:"at"`
-	Phones []string  `json:"phones"`
-
-	technical bool
-}
-
 func (a *app) routeCommand() *cobra.Command {
 	var at, origin, alarmType, file string
 	var technical bool
 	explain := func(s *site.Site) error {
-		moment, err := parseMoment(at, s.Location)
+		routing, err := s.WhatIf(at, origin, alarmType, technical)
 		if err != nil {
-			return err
+			return fmt.Errorf("--at: %w", err)
 		}
-		explain := s.Plan.Explain
-		if technical {
-			explain = s.Plan.ExplainTechnical
-		}
-		result := routeResult{technical: technical, Explanation: explain(moment, origin, alarmType), At: moment.In(s.Location)}
-		group, _ := s.Plan.Group(result.Group)
-		result.Phones = append([]string{}, group.Phones...)
-		return show(a, result, func() { printRoute(result, group) })
+		group, _ := s.Plan.Group(routing.Group)
+		return show(a, routing, func() { printRoute(routing, group, technical) })
 	}
 	stored := a.withStore(func(_ context.Context, in installation, _ []string) error {
 		s, err := a.pickSite(in)
@@ -68,29 +53,7 @@ func (a *app) routeCommand() *cobra.Command {
 	return a.siteFlag(cmd)
 }
 
-func parseMoment(text string, zone *time.Location) (time.Time, error) {
-	if text == "" {
-		return time.Now(), nil
-	}
-	iso := strings.Replace(strings.TrimSpace(text), " ", "T", 1)
-	for _, layout := range []string{"2006-01-02T15:04", "2006-01-02T15:04:05"} {
-		for _, offset := range []string{"Z07:00", "Z0700", "Z07"} {
-			if moment, err := time.Parse(layout+offset, iso); err == nil {
-				return moment, nil
-			}
-		}
-		if wall, err := time.Parse(layout, iso); err == nil {
-			moment, _ := time.ParseInLocation(layout, iso, zone)
-			if moment.Format(layout) != wall.Format(layout) {
-				return time.Time{}, fmt.Errorf("--at %s does not exist in %s: the clocks go forward over it", text, zone)
-			}
-			return moment, nil
-		}
-	}
-	return time.Time{}, fmt.Errorf("--at %q is not a date and time such as 2027-01-15T21:00 or 2027-01-15T21:00+01:00", text)
-}
-
-func printRoute(r routeResult, group rules.Group) {
+func printRoute(r site.Routing, group rules.Group, technical bool) {
 	fmt.Print(r.At.Format("Monday 2 January 2006, 15:04 MST"))
 	if r.Holiday != "" {
 		fmt.Printf(" (holiday: %s)", r.Holiday)
@@ -102,7 +65,7 @@ func printRoute(r routeResult, group rules.Group) {
 	switch {
 	case r.Rule > 0:
 		fmt.Printf("  rule %d matches\n", r.Rule)
-	case r.technical:
+	case technical:
 		fmt.Println("  no rule that names its type matches")
 	default:
 		fmt.Println("  no rule matches, so default_group applies")

@@ -40,7 +40,7 @@ func (a *app) applyCommand() *cobra.Command {
 			}
 			warnings = slices.Concat(warnings, standIns, lostTerminals(in.sites.ByID(site.Slug(s.Name)), s))
 			includes := in.fingerprint()
-			applied, err := in.sites.Apply(ctx, s, author())
+			applied, err := in.sites.Apply(ctx, s, author(), 0)
 			if err != nil {
 				return fmt.Errorf("%s: %w", args[0], err)
 			}

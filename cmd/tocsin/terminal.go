@@ -11,21 +11,11 @@ import (
 	"tocsin/internal/protocol/profile"
 	"tocsin/internal/site"
 	"tocsin/internal/telecare"
-	"tocsin/internal/yamlfile"
 )
 
 func (a *app) terminalCommand() *cobra.Command {
 	return a.siteFlag(family("terminal", "List, import and study telecare terminals",
 		a.terminalListCommand(), a.importCommand(), a.terminalExportCommand(), a.profileCommand(), a.captureCommand(), a.fitCommand()))
-}
-
-type terminalStatus struct {
-	Account   string    `json:"account"`
-	Origin    string    `json:"origin"`
-	Phone     string    `json:"phone,omitempty"`
-	Heartbeat string    `json:"heartbeat,omitempty"`
-	HeardAt   time.Time `json:"heard_at,omitzero"`
-	Silent    bool      `json:"silent"`
 }
 
 func (a *app) terminalListCommand() *cobra.Command {
@@ -41,20 +31,16 @@ func (a *app) listTerminals(ctx context.Context, in installation, _ []string) er
 	if err != nil {
 		return err
 	}
-	statuses, rows := []terminalStatus{}, [][]string{}
-	for _, t := range s.Terminals {
-		stored, known := roster.Find(site.Slug(s.Name), t)
-		status, heard := terminalStatus{Account: t.Account, Origin: t.Origin, Phone: t.Phone, HeardAt: stored.HeardAt}, "never"
-		if !stored.HeardAt.IsZero() {
-			heard = stored.HeardAt.In(s.Location).Format(time.DateTime)
+	statuses, rows := roster.Statuses(s), [][]string{}
+	for _, t := range statuses {
+		heard := "never"
+		if !t.HeardAt.IsZero() {
+			heard = t.HeardAt.In(s.Location).Format(time.DateTime)
 		}
-		if t.Heartbeat > 0 {
-			status.Heartbeat = yamlfile.FormatDuration(t.Heartbeat)
-			if status.Silent = known && time.Now().After(telecare.Due(t, stored)); status.Silent {
-				heard += "  SILENT"
-			}
+		if t.Silent {
+			heard += "  SILENT"
 		}
-		statuses, rows = append(statuses, status), append(rows, []string{t.Account, t.Origin, t.Phone, status.Heartbeat, heard})
+		rows = append(rows, []string{t.Account, t.Origin, t.Phone, t.Heartbeat, heard})
 	}
 	return show(a, statuses, func() { printTable("ACCOUNT ORIGIN PHONE HEARTBEAT HEARD", rows) })
 }
@@ -70,6 +56,7 @@ func (a *app) importCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			_, base := in.sites.Revision(site.Slug(s.Name))
 			file, err := os.Open(args[0])
 			if err != nil {
 				return err
@@ -80,7 +67,7 @@ func (a *app) importCommand() *cobra.Command {
 				return err
 			}
 			includes := in.fingerprint()
-			if _, err := in.sites.Apply(ctx, s, author()); err != nil {
+			if _, err := in.sites.Apply(ctx, s, author(), base); err != nil {
 				return err
 			}
 			done.Warnings = append(done.Warnings, in.putInForce(ctx, includes)...)

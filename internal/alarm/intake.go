@@ -1,6 +1,7 @@
 package alarm
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"hash/crc32"
@@ -23,7 +24,7 @@ func (s *Service) Accept(ctx context.Context, source Source, requests ...store.R
 	}
 	// A row needs no waiting for: it stays new until its alarm is stored as over.
 	if source != FromSQL {
-		if err := s.awaitCancels(ctx, tickets); err != nil {
+		if err := s.awaitEnds(ctx, tickets); err != nil {
 			return nil, err
 		}
 	}
@@ -94,9 +95,9 @@ func (s *Service) tickets(ctx context.Context, requests []store.Request) ([]*tic
 func (s *Service) write(ctx context.Context, source Source, tickets []*ticket) error {
 	return s.Store.Write(ctx, func(q store.Queries) error {
 		// Raises go first, so that a cancel finds an alarm of its own batch.
-		for _, cancels := range []bool{false, true} {
+		for _, ends := range []bool{false, true} {
 			for _, t := range tickets {
-				if t.cancels != cancels {
+				if t.ends != ends {
 					continue
 				}
 				if err := t.write(ctx, q, source); err != nil {
@@ -124,20 +125,24 @@ func (s *Service) act(source Source, tickets []*ticket) {
 		}
 	}
 	for _, t := range tickets {
-		if running := s.lookUp(t.Alarm.CallID); t.cancels && running != nil {
-			running.hunt.Cancel("by " + strings.ToUpper(string(source)))
+		switch running := s.lookUp(t.Alarm.CallID); {
+		case !t.ends || running == nil:
+		case t.Action == "confirm":
+			running.hunt.Confirm(t.By)
+		default:
+			running.hunt.Cancel("by " + cmp.Or(t.By, strings.ToUpper(string(source))))
 		}
 	}
 }
 
-// awaitCancels gives the cancelled alarms a moment to be stored as over, and
+// awaitEnds gives the alarms that were told to end a moment to be stored as over, and
 // reads what became of them: one that was confirmed first stays confirmed.
-func (s *Service) awaitCancels(ctx context.Context, tickets []*ticket) (err error) {
+func (s *Service) awaitEnds(ctx context.Context, tickets []*ticket) (err error) {
 	const patience = 2 * time.Second
 	waiting, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	for _, t := range tickets {
-		if !t.cancels || t.Alarm.State != store.Ringing {
+		if !t.ends || t.Alarm.State != store.Ringing {
 			continue
 		}
 		if running := s.lookUp(t.Alarm.CallID); running != nil {

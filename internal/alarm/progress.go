@@ -38,6 +38,9 @@ func (p *progress) apply(e store.Entry) {
 		delete(p.pickedUp, e.Channel)
 	case store.KindConfirmed:
 		p.State, p.EndedAt, p.ConfirmedBy, p.Group, p.channel = store.Confirmed, e.At, e.Phone, e.Group, e.Channel
+		if e.Channel == "" { // from the console, so there is no call to complete
+			p.Active, p.closedAt, p.pickedUp[""] = false, e.At, e.At
+		}
 	case store.KindCompleted:
 		p.Active, p.closedAt = false, e.At
 	case store.KindCancelled:
@@ -82,6 +85,9 @@ func (p *progress) queueEvents(e store.Entry) []store.QueueEvent {
 		}
 		return []store.QueueEvent{missed}
 	case store.KindConfirmed:
+		if e.Channel == "" {
+			return []store.QueueEvent{event("CONNECT", wait, "", "0"), event("COMPLETEAGENT", wait, "0", "1")}
+		}
 		return []store.QueueEvent{event("CONNECT", wait, e.Channel, took)}
 	case store.KindCompleted:
 		name := "COMPLETECALLER" // the alarm, so to speak, hung up
@@ -102,6 +108,9 @@ func (p *progress) queueEvents(e store.Entry) []store.QueueEvent {
 func (p *progress) faults(e store.Entry) []store.Fault {
 	switch e.Kind {
 	case store.KindUnanswered:
+		if p.IsTest() {
+			return nil // whoever placed it is watching
+		}
 		return []store.Fault{{Site: p.Site, Kind: store.FaultUnanswered, Subject: p.ID,
 			Message: fmt.Sprintf("%s (origin %q, type %q)", e.Detail, p.Origin, p.Type)}}
 	case store.KindFault:

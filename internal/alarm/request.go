@@ -32,6 +32,7 @@ const (
 	FromSQL      Source = "sql"
 	FromAMI      Source = "ami"
 	FromCLI      Source = "cli"
+	FromAPI      Source = "api"
 	FromTerminal Source = "terminal"
 	fromDialplan Source = "degraded"
 )
@@ -49,7 +50,7 @@ type ticket struct {
 	store.Request // cleaned; Site is the site's id, or empty if it has none
 	Receipt
 	home    *site.Site
-	cancels bool
+	ends    bool          // it cancels or confirms
 	history []store.Entry // of the alarm it created
 }
 
@@ -70,11 +71,11 @@ func newTicket(r store.Request, sites *catalog.Catalog) *ticket {
 		Origin: cut("origin", r.Origin, maxLabel),
 		Type:   cut("type", r.Type, maxLabel),
 		Text:   cut("text", r.Text, maxText),
-		Signal: r.Signal, Voice: r.Voice, Fault: r.Fault, Degraded: r.Degraded,
+		Signal: r.Signal, Voice: r.Voice, Fault: r.Fault, TestGroup: r.TestGroup, By: r.By, Degraded: r.Degraded,
 	}}
 	t.Signal.Terminal, t.Signal.Element = cut("terminal", r.Signal.Terminal, maxLabel), cut("element", r.Signal.Element, maxLabel)
 	t.Signal.Code = cut("code", r.Signal.Code, maxCode)
-	t.Remark, t.cancels = strings.Join(cuts, "; "), t.Action == "cancel"
+	t.Remark, t.ends = strings.Join(cuts, "; "), t.Action == "cancel" || t.Action == "confirm" && t.By != ""
 
 	var err error
 	if t.home, err = sites.Pick(oneLine(r.Site)); err == nil {
@@ -89,7 +90,7 @@ func newTicket(r store.Request, sites *catalog.Catalog) *ticket {
 
 func (t *ticket) check() error {
 	switch {
-	case t.Action != "" && t.Action != "raise" && !t.cancels:
+	case t.Action != "" && t.Action != "raise" && !t.ends:
 		return fmt.Errorf("the action %.40q is neither raise nor cancel", t.Action)
 	case t.ID == "":
 		return errors.New("the alarm id is empty")

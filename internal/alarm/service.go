@@ -33,6 +33,8 @@ type Parts struct {
 	Switch  *pbx.Switch
 	Manager *pbx.Manager
 	Log     *slog.Logger
+	// Committed is called, and must not block, whenever the journal has grown.
+	Committed func()
 }
 
 // A Service runs the alarms of every site.
@@ -177,6 +179,13 @@ func (s *Service) lookUp(callID string) *activeAlarm {
 	return s.active[callID]
 }
 
+// Active is how many alarms are being hunted, or talked over.
+func (s *Service) Active() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return len(s.active)
+}
+
 // Drain takes no more requests, and gives calls in progress until ctx ends.
 // Alarms that are still ringing then resume at the next start.
 func (s *Service) Drain(ctx context.Context) {
@@ -199,4 +208,5 @@ func (s *Service) publish(u Update) {
 	s.Log.Info("alarm: "+Describe(u.Alarm, u.Entry), "site", u.Alarm.Site, "id", u.Alarm.ID)
 	s.announce(u)
 	s.feed.send(u)
+	s.Committed()
 }

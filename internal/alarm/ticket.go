@@ -22,10 +22,10 @@ func (t *ticket) write(ctx context.Context, q store.Queries, source Source) erro
 	switch found := err == nil; {
 	case !found && !errors.Is(err, store.ErrNotFound):
 		return err
-	case t.cancels && !found:
-		t.Rejected = fmt.Sprintf("there is no alarm %q to cancel", t.ID)
+	case t.ends && !found:
+		t.Rejected = fmt.Sprintf("there is no alarm %q to %s", t.ID, t.Action)
 		return t.writeRejection(ctx, q, source)
-	case t.cancels:
+	case t.ends:
 		if t.Alarm = existing; existing.State == store.Ringing {
 			return nil // the row stays new until the hunt has stopped
 		}
@@ -49,6 +49,9 @@ func (t *ticket) writeAlarm(ctx context.Context, q store.Queries, source Source)
 	now := time.Now().UTC().Truncate(time.Microsecond)
 	a := store.Alarm{Site: t.Site, ID: t.ID, CallID: newCallID(now), Source: string(source),
 		Origin: t.Origin, Type: t.Type, Text: t.Text, Signal: t.Signal, State: store.Ringing, Active: true, RaisedAt: now}
+	if t.TestGroup != "" {
+		a.Source, a.Group = store.SourceTest, t.TestGroup
+	}
 	if t.Degraded != nil {
 		a.Source, a.RaisedAt = string(fromDialplan), t.Degraded.Start
 	}
@@ -100,8 +103,8 @@ func (t *ticket) writeRejection(ctx context.Context, q store.Queries, source Sou
 			return err
 		}
 	}
-	// Somebody at the CLI sees the refusal, and a stray cancel harms nobody.
-	if source == FromCLI || t.cancels {
+	// Somebody at the CLI or the API sees the refusal, and a stray cancel harms nobody.
+	if source == FromCLI || source == FromAPI || t.ends {
 		return nil
 	}
 	return q.RaiseFault(ctx, t.fault(source))

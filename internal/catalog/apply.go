@@ -21,13 +21,40 @@ type Applied struct {
 	Changed  bool   `json:"changed"`
 }
 
+// New is the base of a site that must not exist yet.
+const New = -1
+
+// A Misfit is a valid site that cannot be served here.
+type Misfit struct {
+	Problem string
+	With    string // the other site's name, which is not for every user to see
+}
+
+func (m *Misfit) Error() string {
+	if m.With == "" {
+		return m.Problem
+	}
+	return fmt.Sprintf("%s (the other is %q)", m.Problem, m.With)
+}
+
 // Apply stores s in one transaction, unless it is what is stored already.
-// Secrets that s leaves out are kept, or made up.
-func (c *Catalog) Apply(ctx context.Context, s *site.Site, author string) (Applied, error) {
+// Secrets that s leaves out are kept, or made up. base is the revision that s
+// was edited from, which must still be current, or 0 to replace whatever is there.
+func (c *Catalog) Apply(ctx context.Context, s *site.Site, author string, base int64) (Applied, error) {
+	c.applying.Lock()
+	defer c.applying.Unlock()
+	if err := c.Refresh(ctx); err != nil {
+		return Applied{}, err
+	}
 	id := site.Slug(s.Name)
-	previous := c.ByID(id)
+	previous, revision := c.Revision(id)
+	if base == New && previous == nil {
+		base = 0
+	} else if base != 0 && base != revision {
+		return Applied{}, store.ErrStale
+	}
 	if previous != nil && rules.Fold(previous.Name) != rules.Fold(s.Name) {
-		return Applied{}, fmt.Errorf("site %q would replace site %q, as both have the id %s; rename it", s.Name, previous.Name, id)
+		return Applied{}, &Misfit{Problem: fmt.Sprintf("the site's id, %s, is taken; rename it", id), With: previous.Name}
 	}
 	s.FillSecrets(previous)
 	if err := c.checkFits(s, previous); err != nil {
@@ -36,12 +63,11 @@ func (c *Catalog) Apply(ctx context.Context, s *site.Site, author string) (Appli
 	document := s.YAML()
 	result := Applied{Site: id, Created: previous == nil, Changed: previous == nil || !bytes.Equal(document, previous.YAML())}
 	if !result.Changed {
-		now := c.current.Load()
-		result.Revision = now.heads[now.index[id]].Revision
+		result.Revision = revision
 		return result, nil
 	}
 	err := c.store.Write(ctx, func(q store.Queries) (err error) {
-		result.Revision, err = q.SaveSite(ctx, id, s.Name, string(document), author)
+		result.Revision, err = q.SaveSite(ctx, id, s.Name, string(document), author, base)
 		return err
 	})
 	if err != nil {
@@ -54,7 +80,7 @@ func (c *Catalog) Apply(ctx context.Context, s *site.Site, author string) (Appli
 func (c *Catalog) checkFits(s, previous *site.Site) error {
 	placeholder := dialplan.Login{User: "tocsin-check"}
 	if _, err := dialplan.Includes(dialplan.Setup{ARI: placeholder, AMI: placeholder, App: "check", AGI: "check", Sites: pbx.SiteConfigs([]*site.Site{s})}); err != nil {
-		return err
+		return &Misfit{Problem: err.Error()}
 	}
 	ours, numbers := logins(s), inboundNumbers(s)
 	for _, other := range c.Sites() {
@@ -63,12 +89,12 @@ func (c *Catalog) checkFits(s, previous *site.Site) error {
 		}
 		for login := range logins(other) {
 			if ours[login] {
-				return fmt.Errorf("site %q already has the %s; give this one another `user`", other.Name, login)
+				return &Misfit{"another site already has the " + login + "; give this one another `user`", other.Name}
 			}
 		}
 		for number := range inboundNumbers(other) {
 			if numbers[number] {
-				return fmt.Errorf("site %q already answers %s; give this one another number or trunk address", other.Name, number)
+				return &Misfit{"another site already answers " + number + "; give this one another number or trunk address", other.Name}
 			}
 		}
 	}

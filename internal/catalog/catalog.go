@@ -20,9 +20,9 @@ var ErrNoSite = errors.New("there is no site yet; load one with `tocsin apply FI
 // A Catalog is the sites as last read from the store. It is safe for
 // concurrent use.
 type Catalog struct {
-	store      *store.Store
-	refreshing sync.Mutex
-	current    atomic.Pointer[snapshot]
+	store                *store.Store
+	refreshing, applying sync.Mutex
+	current              atomic.Pointer[snapshot]
 }
 
 type snapshot struct {
@@ -74,11 +74,17 @@ func (c *Catalog) Sites() []*site.Site { return c.current.Load().sites }
 
 // ByID returns the site with that id, or nil.
 func (c *Catalog) ByID(id string) *site.Site {
+	s, _ := c.Revision(id)
+	return s
+}
+
+// Revision is ByID, with the number of the site's revision.
+func (c *Catalog) Revision(id string) (*site.Site, int64) {
 	now := c.current.Load()
 	if i, ok := now.index[id]; ok {
-		return now.sites[i]
+		return now.sites[i], now.heads[i].Revision
 	}
-	return nil
+	return nil, 0
 }
 
 // Pick finds a site by name or id. Where there is only one, name may be empty.

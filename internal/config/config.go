@@ -17,15 +17,17 @@ import (
 
 // Config is a checked tocsin.yaml with its defaults filled in.
 type Config struct {
-	Path     string        // the file that was read, absolute; "" if there is none
-	DataDir  string        // absolute
-	Database string        // a mysql:// or mariadb:// URL as written; "" for SQLite in DataDir
-	Drain    time.Duration // how long a clean stop waits for calls to end
-	Profiles string        // the directory of the installer's terminal profiles; "" if there is none
-	Listen   Listen
-	Asterisk Asterisk
-	Speech   Speech
-	Mail     Mail
+	Path          string        // the file that was read, absolute; "" if there is none
+	DataDir       string        // absolute
+	Database      string        // a mysql:// or mariadb:// URL as written; "" for SQLite in DataDir
+	Drain         time.Duration // how long a clean stop waits for calls to end
+	Profiles      string        // the directory of the installer's terminal profiles; "" if there is none
+	RetentionDays int           // after which alarms are deleted; 0 for never
+	TLS           TLS
+	Listen        Listen
+	Asterisk      Asterisk
+	Speech        Speech
+	Mail          Mail
 }
 
 // searchPath is where Load looks when it is told of no file.
@@ -71,12 +73,14 @@ func parse(path string, data []byte) (*Config, error) {
 		return nil, err
 	}
 	dir := directory(filepath.Dir(c.Path))
-	root := file.Root().Map("data_dir", "database", "drain", "profiles", "listen", "asterisk", "speech", "mail")
+	root := file.Root().Map("data_dir", "database", "drain", "profiles", "retention_days", "tls", "listen", "asterisk", "speech", "mail")
 	c.DataDir = yamlfile.As(root.Get("data_dir"), c.DataDir, dir.resolve)
 	c.Database = yamlfile.As(root.Get("database"), "", parseDatabase)
 	c.Drain = root.Get("drain").Duration(10*time.Second, 0, time.Hour)
 	c.Profiles = yamlfile.As(root.Get("profiles"), c.Profiles, dir.resolve)
 	c.Listen = readListen(root.Get("listen"))
+	c.RetentionDays = root.Get("retention_days").Int(0, 1, 36500)
+	c.TLS = readTLS(root.Get("tls"), c.Listen, dir)
 	c.Asterisk = readAsterisk(root.Get("asterisk"), dir)
 	c.Speech = readSpeech(root.Get("speech"), dir)
 	c.Mail = readMail(root.Get("mail"))

@@ -16,12 +16,13 @@ import (
 
 // Listen holds the addresses to listen on, each as IP:port.
 type Listen struct {
-	HTTP string // port 0 picks a free one
-	SIP  string // the managed Asterisk's
-	AMI  string // the managed Asterisk's; "" picks a free loopback port
-	AGI  string // "" picks a free loopback port, or for an external Asterisk 127.0.0.1:4573
-	DC09 string // "" is off
-	SMTP string // "" is off
+	HTTP  string // port 0 picks a free one
+	HTTPS string // likewise; "" is off
+	SIP   string // the managed Asterisk's
+	AMI   string // the managed Asterisk's; "" picks a free loopback port
+	AGI   string // "" picks a free loopback port, or for an external Asterisk 127.0.0.1:4573
+	DC09  string // "" is off
+	SMTP  string // "" is off
 }
 
 // Mail says how e-mail is sent.
@@ -31,27 +32,43 @@ type Mail struct {
 }
 
 func readListen(n yamlfile.Node) Listen {
-	m := n.Map("http", "sip", "ami", "agi", "dc09", "smtp")
+	m := n.Map("http", "https", "sip", "ami", "agi", "dc09", "smtp")
 	keyAt := map[string]string{}
 	read := func(key, fallback string) string {
 		address := yamlfile.As(m.Get(key), fallback, parseListener)
 		switch other := keyAt[address]; {
-		case key != "http" && strings.HasSuffix(address, ":0"):
+		case !strings.HasPrefix(key, "http") && strings.HasSuffix(address, ":0"):
 			m.Get(key).Errorf("port 0 is allowed only for http; others must know where to find %s", key)
-		case address != "" && other != "":
+		case address != "" && other != "" && !strings.HasSuffix(address, ":0"):
 			m.Get(key).Errorf("%s is also the address of %s", address, other)
 		}
 		keyAt[address] = key
 		return address
 	}
 	return Listen{
-		HTTP: read("http", "127.0.0.1:8112"),
-		SIP:  read("sip", "127.0.0.1:5060"),
-		AMI:  read("ami", ""),
-		AGI:  read("agi", ""),
-		DC09: read("dc09", ""),
-		SMTP: read("smtp", ""),
+		HTTP:  read("http", "127.0.0.1:8112"),
+		HTTPS: read("https", ""),
+		SIP:   read("sip", "127.0.0.1:5060"),
+		AMI:   read("ami", ""),
+		AGI:   read("agi", ""),
+		DC09:  read("dc09", ""),
+		SMTP:  read("smtp", ""),
 	}
+}
+
+// TLS is the certificate for Listen.HTTPS, as PEM files.
+type TLS struct{ Certificate, Key string }
+
+func readTLS(n yamlfile.Node, listen Listen, dir directory) TLS {
+	m := n.Map("certificate", "key")
+	if listen.HTTPS == "" {
+		m.Refuse("is for listen.https, which is not set", "certificate", "key")
+		return TLS{}
+	}
+	path := func(key string) string {
+		return yamlfile.As(m.Get(key).Required("listen.https needs tls."+key+", a PEM file"), "", dir.resolve)
+	}
+	return TLS{path("certificate"), path("key")}
 }
 
 func parseListener(s string) (string, error) {

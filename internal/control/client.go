@@ -25,8 +25,9 @@ var ErrNotRunning = errors.New("the server is not running; start it with `tocsin
 
 // An Address is where a server can be reached, and with what token.
 type Address struct {
-	URL   string `json:"url"`
-	Token string `json:"token"`
+	URL     string `json:"url"`
+	Token   string `json:"token"`
+	Console string `json:"console"` // the URL for browsers
 }
 
 func addressPath(dataDir string) string { return filepath.Join(dataDir, "control.json") }
@@ -46,6 +47,21 @@ func Publish(dataDir string, address Address) (withdraw func(), err error) {
 
 // A Client commands the server that uses a data_dir.
 type Client struct{ DataDir string }
+
+// Address returns where the server is, or was last.
+func (c Client) Address() (Address, error) {
+	var address Address
+	data, err := os.ReadFile(addressPath(c.DataDir))
+	if errors.Is(err, fs.ErrNotExist) {
+		return address, ErrNotRunning
+	} else if err != nil {
+		return address, err
+	}
+	if err := json.Unmarshal(data, &address); err != nil {
+		return address, fmt.Errorf("%s: %w", addressPath(c.DataDir), err)
+	}
+	return address, nil
+}
 
 // Ready returns nil if the server can place calls.
 func (c Client) Ready(ctx context.Context) error { return c.call(ctx, "ready", nil, nil) }
@@ -118,15 +134,9 @@ func (c Client) call(ctx context.Context, path string, request []byte, receipt *
 var direct = &http.Client{Transport: &http.Transport{DisableKeepAlives: true}} // never through a proxy
 
 func (c Client) open(ctx context.Context, path string, request []byte) (io.ReadCloser, error) {
-	var address Address
-	data, err := os.ReadFile(addressPath(c.DataDir))
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, ErrNotRunning
-	} else if err != nil {
+	address, err := c.Address()
+	if err != nil {
 		return nil, err
-	}
-	if err := json.Unmarshal(data, &address); err != nil {
-		return nil, fmt.Errorf("%s: %w", addressPath(c.DataDir), err)
 	}
 	req, err := http.NewRequestWithContext(ctx, http.MethodPost, address.URL+"/control/"+path, bytes.NewReader(request))
 	if err != nil {

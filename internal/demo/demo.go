@@ -4,6 +4,7 @@ package demo
 
 import (
 	"context"
+	"crypto/rand"
 	_ "embed"
 	"log/slog"
 	"os"
@@ -12,6 +13,7 @@ import (
 	"sync"
 	"time"
 
+	"tocsin/internal/auth"
 	"tocsin/internal/catalog"
 	"tocsin/internal/config"
 	"tocsin/internal/server"
@@ -23,6 +25,9 @@ import (
 
 //go:embed site.yaml
 var siteTemplate string
+
+// user logs in to the demo's console.
+const user = "admin"
 
 // carers says how the simulated phones behave.
 var carers = map[string]sim.Behaviour{"160": sim.Busy, "161": sim.Pass, "162": sim.Confirm}
@@ -49,7 +54,8 @@ func Run(ctx context.Context, o Options) error {
 		return err
 	}
 	defer pbx.Close()
-	cfg, home, err := prepare(ctx, dir, pbx.Addr(), o)
+	password := strings.ToLower(rand.Text()[:16])
+	cfg, home, err := prepare(ctx, dir, pbx.Addr(), password, o)
 	if err != nil {
 		return err
 	}
@@ -65,7 +71,7 @@ func Run(ctx context.Context, o Options) error {
 			func(number, what string) { o.Tell("phone "+number, what) })
 	})
 
-	err = story{o, cfg, home, pbx}.play(running)
+	err = story{o, cfg, home, pbx, password}.play(running)
 	switch cause := context.Cause(running); {
 	case ctx.Err() != nil && !o.Once:
 		return nil
@@ -75,7 +81,7 @@ func Run(ctx context.Context, o Options) error {
 	return err
 }
 
-func prepare(ctx context.Context, dir, pbxAddress string, o Options) (*config.Config, *site.Site, error) {
+func prepare(ctx context.Context, dir, pbxAddress, password string, o Options) (*config.Config, *site.Site, error) {
 	cfg, err := testbed.WriteConfig(dir, "", "drain: 1s")
 	if err != nil {
 		return nil, nil, err
@@ -101,6 +107,9 @@ func prepare(ctx context.Context, dir, pbxAddress string, o Options) (*config.Co
 	if err != nil {
 		return nil, nil, err
 	}
-	_, err = sites.Apply(ctx, home, "demo")
+	if _, err := sites.Apply(ctx, home, "demo", 0); err != nil {
+		return nil, nil, err
+	}
+	_, err = (&auth.Users{Store: db}).Add(ctx, store.Account{Name: user, Role: string(auth.Admin), AllSites: true}, password)
 	return cfg, home, err
 }

@@ -21,9 +21,10 @@ import (
 // A story is the demo's two alarms: one from a command, one from a terminal.
 type story struct {
 	Options
-	cfg  *config.Config
-	home *site.Site
-	pbx  *sim.Agent
+	cfg      *config.Config
+	home     *site.Site
+	pbx      *sim.Agent
+	password string
 }
 
 func (s story) play(ctx context.Context) error {
@@ -76,7 +77,7 @@ func (s story) play(ctx context.Context) error {
 		return nil
 	}
 	tooSlow.Stop()
-	s.Tell("", invitation(s.cfg, s.home.Phones[0]))
+	s.Tell("", s.invitation())
 	_, err = follow("", "")
 	return err
 }
@@ -95,10 +96,17 @@ func (s story) pressPendant(ctx context.Context) error {
 		Narrate: func(what string) { s.Tell("terminal", what) }}.Run(ctx, call)
 }
 
-func invitation(cfg *config.Config, phone site.Phone) string {
+func (s story) invitation() string {
+	cfg, phone := s.cfg, s.home.Phones[0]
 	command := os.Args[0] + " --config " + cfg.Path
 	return fmt.Sprintf(`
-The demo stays up until you press Ctrl-C. To join in, register a softphone:
+The demo stays up until you press Ctrl-C. Its console is at
+
+    address   http://%s
+    user      %s
+    password  %s
+
+To be rung yourself, register a softphone:
 
     server    %s (UDP or TCP)
     user      %s
@@ -107,8 +115,8 @@ The demo stays up until you press Ctrl-C. To join in, register a softphone:
 Then, in another terminal, raise an alarm that rings it, and press 1:
 
     %s alarm raise --origin 201 --type call --text "Room 201 is calling"
-    %[4]s alarm list
+    %[7]s alarm list
 
 The site is %s: edit it and apply it.
-`, cfg.Listen.SIP, phone.User, phone.Secret, command, filepath.Join(filepath.Dir(cfg.Path), "site.yaml"))
+`, cfg.Listen.HTTP, user, s.password, cfg.Listen.SIP, phone.User, phone.Secret, command, filepath.Join(filepath.Dir(cfg.Path), "site.yaml"))
 }

@@ -12,6 +12,7 @@ import (
 	"tocsin/ari"
 	"tocsin/dialplan"
 	"tocsin/internal/asterisk"
+	"tocsin/internal/pbx"
 )
 
 const mendIncludes = "run `tocsin dialplan`, install the files as it says, and reload Asterisk"
@@ -87,18 +88,12 @@ func (e *exam) overARI(ctx context.Context, client *ari.Client, url string) *liv
 	e.ok("ari", fmt.Sprintf("Asterisk %s at %s", version, url))
 	e.modules(ctx, client)
 
-	endpoints, err := client.Endpoints(ctx)
+	endpoints, err := pbx.EndpointStates(ctx, client)
 	if err != nil {
 		e.fail("ari", "listing endpoints: "+err.Error(), "load res_ari_endpoints")
 		return nil
 	}
-	found := &live{endpoints: map[string]string{}}
-	for _, endpoint := range endpoints {
-		if endpoint.Technology == "PJSIP" {
-			found.endpoints[endpoint.Resource] = endpoint.State
-		}
-	}
-	return found
+	return &live{endpoints: endpoints}
 }
 
 func (e *exam) modules(ctx context.Context, client *ari.Client) {

@@ -2,6 +2,7 @@ package hunt
 
 import (
 	"fmt"
+	"math"
 	"time"
 
 	"tocsin/internal/pbx"
@@ -12,6 +13,9 @@ import (
 
 // Route asks the site's rules whom to ring, and returns that as a journal entry.
 func Route(s *site.Site, at time.Time, a store.Alarm) store.Entry {
+	if a.IsTest() {
+		return store.Entry{At: at, Kind: store.KindRouted, Group: a.Group, Detail: "a test call"}
+	}
 	route, reason := s.Plan.Route, "default_group"
 	if a.Technical {
 		route, reason = s.Plan.RouteTechnical, "it is technical, and no rule names its type"
@@ -99,6 +103,10 @@ func (h *Hunt) nextRound(s *site.Site, now time.Time) {
 		h.record(store.Entry{At: now, Kind: store.KindFault, Outcome: store.FaultUnreachable, Group: h.group.Name,
 			Detail: fmt.Sprintf("no phone of group %q could be rung", h.group.Name)})
 	}
+	if h.order.IsTest() {
+		h.end(store.Entry{Kind: store.KindUnanswered, Detail: "nobody confirmed the test call"}, "the test was over")
+		return
+	}
 	// An alarm that outlasts the shift must not go on ringing those who went home.
 	if routed := Route(s, now, h.order.Alarm); rules.Fold(routed.Group) != rules.Fold(h.routed) && h.enter(s, routed) {
 		return
@@ -139,6 +147,9 @@ func (h *Hunt) askForPhones(s *site.Site, now time.Time) {
 		all:      h.group.Mode == rules.Simultaneous,
 		byIdle:   h.group.Mode == rules.LongestIdle,
 		paused:   now.Before(h.round.notBefore),
+	}
+	if h.order.IsTest() {
+		w.priority = math.MaxInt
 	}
 	h.wanted = map[string]target{}
 	for _, phone := range h.round.wanted(h.group) {

@@ -48,6 +48,9 @@ func newHunt(hunter *Hunter, order Order) *Hunt {
 // Cancel ends the hunt, unless it is over already. It does not wait.
 func (h *Hunt) Cancel(detail string) { h.mail.Put(cancel{detail}) }
 
+// Confirm does the same on the word of somebody who is not on a phone.
+func (h *Hunt) Confirm(by string) { h.mail.Put(confirm{by}) }
+
 // Done is closed once the hunt has ended or been suspended, and has no call left.
 func (h *Hunt) Done() <-chan struct{} { return h.done }
 
@@ -74,6 +77,14 @@ type cancel struct{ detail string }
 func (m cancel) deliver(h *Hunt) {
 	if !h.over {
 		h.end(store.Entry{Kind: store.KindCancelled, Detail: m.detail}, "the alarm was cancelled")
+	}
+}
+
+type confirm struct{ by string }
+
+func (m confirm) deliver(h *Hunt) {
+	if !h.over {
+		h.end(store.Entry{Kind: store.KindConfirmed, Phone: m.by}, "confirmed by "+m.by)
 	}
 }
 
@@ -162,10 +173,14 @@ func (m legGone) deliver(h *Hunt) {
 	h.hunter.board.release(m.leg.line.Key)
 }
 
-// end closes the hunt without a confirmation.
+// end closes the hunt with no call to carry on.
 func (h *Hunt) end(last store.Entry, why string) {
 	h.over = true
-	missed := h.stopLegs(errOver, why)
+	cause := errOver
+	if last.Kind == store.KindConfirmed {
+		cause = errConfirmedElsewhere
+	}
+	missed := h.stopLegs(cause, why)
 	last.At, last.Group = time.Now(), h.group.Name
 	h.record(append(missed, last)...)
 }

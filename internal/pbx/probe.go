@@ -37,6 +37,23 @@ func (s *Switch) TestPlayback(ctx context.Context, speaker *speech.Speaker) erro
 	return err
 }
 
+// Endpoints gives the state of each trunk and phone, by name.
+func (s *Switch) Endpoints(ctx context.Context) (map[string]string, error) {
+	return EndpointStates(ctx, s.ari)
+}
+
+// EndpointStates is Endpoints without a Switch.
+func EndpointStates(ctx context.Context, client *ari.Client) (map[string]string, error) {
+	endpoints, err := client.Endpoints(ctx)
+	states := map[string]string{}
+	for _, endpoint := range endpoints {
+		if endpoint.Technology == "PJSIP" {
+			states[endpoint.Resource] = endpoint.State
+		}
+	}
+	return states, err
+}
+
 // WatchPlayback tests playback now and then until ctx ends, so that an alarm is
 // not the first to find that Asterisk cannot reach us, or the last to find that it can.
 func (s *Switch) WatchPlayback(ctx context.Context, speaker *speech.Speaker) {

@@ -3,8 +3,11 @@ package server
 import (
 	"context"
 	"crypto/rand"
+	"crypto/tls"
 	"errors"
 	"fmt"
+	"log/slog"
+	"net"
 	"net/http"
 	"sync"
 	"sync/atomic"
@@ -21,18 +24,40 @@ func (s *server) serveHTTP(ctx context.Context, workers *sync.WaitGroup) (withdr
 	address := control.Address{URL: "http://" + config.Dialable(s.listener.Addr().String()), Token: rand.Text()}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /readyz", s.readyz)
+	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = fmt.Fprintln(w, "alive") })
+	mux.Handle("/", s.console())
 	mux.Handle("/control/", control.Handler(address.Token, s, s.alarms, s.terminals))
 	if remote, ok := s.sounds.(*pbx.RemoteSounds); ok {
 		mux.Handle(pbx.SoundsRoute, remote)
 	}
-	server := &http.Server{Handler: mux, ReadHeaderTimeout: 5 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 16 << 10}
+	server := &http.Server{Handler: mux, ReadHeaderTimeout: 5 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 16 << 10,
+		ErrorLog: slog.NewLogLogger(s.log.Handler(), slog.LevelDebug)}
 	context.AfterFunc(ctx, func() { _ = server.Close() })
-	workers.Go(func() {
-		if err := server.Serve(s.listener); !errors.Is(err, http.ErrServerClosed) {
+	serve := func(listener net.Listener) {
+		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
 			s.log.Error("the HTTP listener failed", "error", err)
 		}
-	})
+	}
+	workers.Go(func() { serve(s.listener) })
+	if address.Console = address.URL; s.secure != nil {
+		address.Console = "https://" + config.Dialable(s.secure.Addr().String())
+		workers.Go(func() { serve(s.secure) })
+	}
+	s.log.Info("the console is at " + address.Console)
 	return control.Publish(s.cfg.DataDir, address)
+}
+
+// listenTLS speaks HTTP/2, without which a browser opens only six event streams.
+func listenTLS(cfg *config.Config) (net.Listener, error) {
+	c := &certificate{files: cfg.TLS}
+	if _, err := c.get(nil); err != nil {
+		return nil, err
+	}
+	listener, err := tls.Listen("tcp", cfg.Listen.HTTPS, &tls.Config{GetCertificate: c.get, NextProtos: []string{"h2", "http/1.1"}})
+	if err != nil {
+		return nil, fmt.Errorf("listen.https: %w", err)
+	}
+	return listener, nil
 }
 
 // readyz needs no login, so it tells nothing of the reason.

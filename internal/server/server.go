@@ -17,8 +17,10 @@ import (
 	"tocsin/internal/asterisk"
 	"tocsin/internal/catalog"
 	"tocsin/internal/config"
+	"tocsin/internal/events"
 	"tocsin/internal/filelock"
 	"tocsin/internal/hunt"
+	"tocsin/internal/outbox"
 	"tocsin/internal/pbx"
 	"tocsin/internal/store"
 	"tocsin/internal/telecare"
@@ -29,9 +31,11 @@ type server struct {
 	cfg      *config.Config
 	log      *slog.Logger
 	store    *store.Store
+	apart    *store.Store // for all that is not an alarm
 	sites    *catalog.Catalog
 	speaker  *speech.Speaker
 	listener net.Listener
+	secure   net.Listener // nil without listen.https
 
 	managed   *asterisk.Managed // nil if Asterisk is external
 	sounds    pbx.Sounds
@@ -40,6 +44,9 @@ type server struct {
 	hunter    *hunt.Hunter
 	alarms    *alarm.Service
 	terminals *telecare.Service
+	events    *events.Dispatcher
+	courier   *outbox.Courier
+	metrics   *metrics
 
 	health   health
 	reloader reloader
@@ -56,6 +63,10 @@ func Run(ctx context.Context, cfg *config.Config, log *slog.Logger) error {
 		return err
 	}
 	defer s.store.Close()
+	if s.apart, err = s.store.Apart(); err != nil {
+		return err
+	}
+	defer s.apart.Close()
 	lock, err := filelock.Try(filepath.Join(cfg.DataDir, "serve.lock"))
 	if errors.Is(err, filelock.ErrHeld) {
 		return fmt.Errorf("another Tocsin is already serving from %s", cfg.DataDir)
@@ -70,6 +81,12 @@ func Run(ctx context.Context, cfg *config.Config, log *slog.Logger) error {
 		return fmt.Errorf("listen.http: %w", err)
 	}
 	defer s.listener.Close()
+	if cfg.Listen.HTTPS != "" {
+		if s.secure, err = listenTLS(cfg); err != nil {
+			return err
+		}
+		defer s.secure.Close()
+	}
 
 	access, err := s.startAsterisk(ctx)
 	if err != nil {
@@ -80,7 +97,14 @@ func Run(ctx context.Context, cfg *config.Config, log *slog.Logger) error {
 	s.sw = pbx.NewSwitch(client, cfg.Asterisk.App, s.sounds, log)
 	s.manager = pbx.NewManager(access.AMI, log)
 	s.hunter = hunt.New(s.sw)
-	s.alarms = alarm.New(alarm.Parts{Store: s.store, Sites: s.sites, Hunter: s.hunter, Speaker: s.speaker, Switch: s.sw, Manager: s.manager, Log: log})
+	s.courier = outbox.New(s.apart, outbox.ToWebhooks(s.apart), log)
+	s.events = events.New(s.store, s.sites, func(batch []store.Event) {
+		s.metrics.observe(batch)
+		s.courier.Wake()
+	}, log)
+	s.alarms = alarm.New(alarm.Parts{Store: s.store, Sites: s.sites, Hunter: s.hunter, Speaker: s.speaker, Switch: s.sw, Manager: s.manager,
+		Committed: s.events.Wake, Log: log})
+	s.metrics = s.newMetrics()
 	s.terminals = &telecare.Service{Store: s.store, Sites: s.sites, Switch: s.sw, Alarms: s.alarms, Profiles: cfg.Profiles,
 		Token: access.Token("agi"), Ready: s.readyNow, Log: log}
 
@@ -175,6 +199,9 @@ func (s *server) serve(ctx context.Context, access asterisk.Access) error {
 	intake.Go(func() { s.alarms.WatchInbox(ctx, inbox) })
 	intake.Go(func() { s.watchSites(ctx) })
 	intake.Go(func() { s.terminals.Supervise(ctx) })
+	intake.Go(func() { s.enforceRetention(ctx) })
+	links.Go(func() { s.events.Run(linked) })
+	links.Go(func() { s.courier.Run(linked) })
 	links.Go(func() { s.terminals.ServeAGI(linked, ports.agi) })
 	if ports.dc09TCP != nil {
 		intake.Go(func() { s.terminals.ServeDC09(ctx, ports.dc09TCP, ports.dc09UDP) })

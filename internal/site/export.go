@@ -1,78 +1,100 @@
 package site
 
 import (
-	"bytes"
 	"fmt"
-	"net"
+	"regexp"
 	"strconv"
 	"strings"
 
 	"tocsin/internal/yamlfile"
-	"tocsin/rules"
 )
 
 // YAML returns the site in its one canonical form, secrets included. Parsing
 // that form and writing it again gives the same bytes.
-func (s *Site) YAML() []byte {
-	spec := s.Plan.Spec()
-	var doc, holidays, ami fields
-	doc.text("site", s.Name)
-	doc.text("timezone", s.Location.String())
-	doc.text("language", s.Language)
-	holidays.text("country", spec.Country)
-	holidays.list("dates", texts(spec.Holidays))
-	doc.nest("holidays", holidays)
-	doc.add("priorities", flowList(spec.Priorities)) // even if empty, or the default would return
-	if s.GiveUpAfter > 0 {
-		doc.add("give_up_after", yamlfile.FormatDuration(s.GiveUpAfter))
-	}
-	ami.text("user", s.AMI.User)
-	ami.text("secret", s.AMI.Secret)
-	ami.list("from", texts(s.AMI.From))
-	doc.nest("ami", ami)
+func (s *Site) YAML() []byte { return s.Document().Lines().yaml() }
 
-	var out bytes.Buffer
-	out.WriteString(strings.Join(doc, "\n") + "\n")
-	writeSection(&out, "trunks", s.Trunks, trunkFields)
-	writeSection(&out, "phones", s.Phones, phoneFields)
-	writeSection(&out, "groups", spec.Groups, groupFields)
-	writeSection(&out, "rules", spec.Rules, ruleFields)
-	if spec.DefaultGroup != "" {
-		fmt.Fprintf(&out, "\ndefault_group: %s\n", yamlfile.Quote(spec.DefaultGroup))
-	}
-	writeSection(&out, "numbers", s.Numbers, numberFields)
-	writeSection(&out, "terminals", s.Terminals, terminalFields)
-	return out.Bytes()
+// A DocumentLine is one line of a document's YAML.
+type DocumentLine struct {
+	Text string
+	// Location is its key, or for an entry of a list such as "groups[2]". It is
+	// empty for a line that only lays the file out.
+	Location string
 }
 
-// writeSection gives each entry one line, so that a diff shows whole entries.
-func writeSection[T any](out *bytes.Buffer, key string, entries []T, describe func(T) fields) {
+// Lines gives each key and each entry a line, so that a diff shows whole entries.
+type Lines []DocumentLine
+
+func (lines Lines) yaml() (text []byte) {
+	for _, line := range lines {
+		text = append(append(text, line.Text...), '\n')
+	}
+	return text
+}
+
+func (lines *Lines) addKeys(keys fields) {
+	for _, line := range keys {
+		key, _, _ := strings.Cut(line, ":")
+		*lines = append(*lines, DocumentLine{line, key})
+	}
+}
+
+func addSection[T interface{ fields() fields }](lines *Lines, key string, entries []T) {
 	if len(entries) > 0 {
-		fmt.Fprintf(out, "\n%s:\n", key)
+		*lines = append(*lines, DocumentLine{}, DocumentLine{Text: key + ":"})
 	}
-	for _, entry := range entries {
-		fmt.Fprintf(out, "  - %s\n", describe(entry).flow())
+	for i, entry := range entries {
+		*lines = append(*lines, DocumentLine{"  - " + entry.fields().flow(), fmt.Sprintf("%s[%d]", key, i)})
 	}
 }
 
-func trunkFields(t Trunk) (f fields) {
+// Lines writes the document out.
+func (d Document) Lines() (lines Lines) {
+	var head, holidays, ami, fallback fields
+	head.text("site", d.Site)
+	head.text("timezone", d.Timezone)
+	head.text("language", d.Language)
+	holidays.text("country", d.Holidays.Country)
+	holidays.list("dates", d.Holidays.Dates)
+	head.nest("holidays", holidays)
+	if d.Priorities != nil {
+		head.add("priorities", flowList(d.Priorities)) // even if empty, or the default would return
+	}
+	head.period("give_up_after", d.GiveUpAfter)
+	ami.text("user", d.AMI.User)
+	ami.text("secret", d.AMI.Secret)
+	ami.list("from", d.AMI.From)
+	head.nest("ami", ami)
+
+	lines.addKeys(head)
+	addSection(&lines, "trunks", d.Trunks)
+	addSection(&lines, "phones", d.Phones)
+	addSection(&lines, "groups", d.Groups)
+	addSection(&lines, "rules", d.Rules)
+	if fallback.text("default_group", d.DefaultGroup); fallback != nil {
+		lines = append(lines, DocumentLine{})
+		lines.addKeys(fallback)
+	}
+	addSection(&lines, "numbers", d.Numbers)
+	addSection(&lines, "terminals", d.Terminals)
+	return lines
+}
+
+func (t TrunkEntry) fields() (f fields) {
 	f.text("name", t.Name)
 	f.text("context", t.Context)
-	if t.Context == "" {
-		f.text("host", strings.TrimSuffix(net.JoinHostPort(t.Host, strconv.Itoa(t.Port)), ":0"))
-		f.text("transport", t.Transport)
-		f.text("user", t.User)
-		f.text("secret", t.Secret)
-		if t.Register {
-			f.add("register", "true")
-		}
-		f.text("dtmf", t.DTMF)
+	f.text("host", t.Host)
+	f.text("transport", t.Transport)
+	f.text("user", t.User)
+	f.text("secret", t.Secret)
+	if t.Register {
+		f.add("register", "true")
 	}
+	f.text("dtmf", t.DTMF)
 	f.text("caller_id", t.CallerID)
 	return f
 }
 
-func phoneFields(p Phone) (f fields) {
+func (p PhoneEntry) fields() (f fields) {
 	f.text("number", p.Number)
 	f.text("name", p.Name)
 	f.text("user", p.User)
@@ -81,34 +103,32 @@ func phoneFields(p Phone) (f fields) {
 	return f
 }
 
-func groupFields(g rules.Group) (f fields) {
+func (g GroupEntry) fields() (f fields) {
 	f.text("name", g.Name)
-	f.text("mode", string(g.Mode))
+	f.text("mode", g.Mode)
 	f.list("phones", g.Phones)
-	f.add("ring", yamlfile.FormatDuration(g.Ring))
-	f.text("confirm", string(g.Confirm))
-	f.add("repeat", strconv.Itoa(g.Repeat))
-	if g.EscalateTo != "" {
-		f.text("escalate_to", g.EscalateTo)
-		f.add("escalate_after", strconv.Itoa(g.EscalateAfter))
-	}
+	f.period("ring", g.Ring)
+	f.text("confirm", g.Confirm)
+	f.number("repeat", g.Repeat)
+	f.text("escalate_to", g.EscalateTo)
+	f.number("escalate_after", g.EscalateAfter)
 	return f
 }
 
-func ruleFields(r rules.Rule) (f fields) {
-	f.list("days", r.Days.Names())
+func (r RuleEntry) fields() (f fields) {
+	f.list("days", r.Days)
 	if len(r.Hours) == 1 {
-		f.text("hours", r.Hours[0].String())
+		f.add("hours", yamlfile.Quote(r.Hours[0]))
 	} else {
-		f.list("hours", texts(r.Hours))
+		f.list("hours", r.Hours)
 	}
-	f.list("origins", texts(r.Origins))
+	f.list("origins", r.Origins)
 	f.list("types", r.Types)
 	f.text("group", r.Group)
 	return f
 }
 
-func numberFields(n Number) (f fields) {
+func (n NumberEntry) fields() (f fields) {
 	f.text("dial", n.Dial)
 	f.text("service", n.Service)
 	f.text("protocol", n.Protocol)
@@ -117,13 +137,11 @@ func numberFields(n Number) (f fields) {
 	return f
 }
 
-func terminalFields(t Terminal) (f fields) {
+func (t TerminalEntry) fields() (f fields) {
 	f.text("account", t.Account)
 	f.text("origin", t.Origin)
 	f.text("phone", t.Phone)
-	if t.Heartbeat > 0 {
-		f.add("heartbeat", yamlfile.FormatDuration(t.Heartbeat))
-	}
+	f.period("heartbeat", t.Heartbeat)
 	f.text("key", t.Key)
 	return f
 }
@@ -136,6 +154,23 @@ func (f *fields) add(key, yaml string) { *f = append(*f, key+": "+yaml) }
 func (f *fields) text(key, value string) {
 	if value != "" {
 		f.add(key, yamlfile.Quote(value))
+	}
+}
+
+var plainPeriod = regexp.MustCompile(`^([0-9.]+[hms]s?)+$`)
+
+// period leaves 25s unquoted, as people write it.
+func (f *fields) period(key, value string) {
+	if plainPeriod.MatchString(value) {
+		f.add(key, value)
+	} else {
+		f.text(key, value)
+	}
+}
+
+func (f *fields) number(key string, value int) {
+	if value != 0 {
+		f.add(key, strconv.Itoa(value))
 	}
 }
 
@@ -159,12 +194,4 @@ func flowList(values []string) string {
 		quoted[i] = yamlfile.Quote(value)
 	}
 	return "[" + strings.Join(quoted, ", ") + "]"
-}
-
-func texts[T fmt.Stringer](values []T) []string {
-	out := make([]string, len(values))
-	for i, value := range values {
-		out[i] = value.String()
-	}
-	return out
 }

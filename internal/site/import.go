@@ -224,5 +224,5 @@ func (s *Site) ExportTerminals(w io.Writer) error {
 		}
 		rows = append(rows, []string{t.Account, t.Origin, t.Phone, heartbeat})
 	}
-	return spreadsheet.Write(w, rows)
+	return spreadsheet.NewWriter(w, ',').Write(rows...)
 }

@@ -17,8 +17,12 @@ const (
 	Logged     State = "logged" // no call was due
 )
 
+// States lists them all.
+func States() []State { return []State{Ringing, Confirmed, Unanswered, Cancelled, Logged} }
+
 // An Alarm is one call for help.
 type Alarm struct {
+	Row         int64     `json:"-"` // set only when read
 	Site        string    `json:"site"`
 	ID          string    `json:"id"`     // the sender's; unique in the site
 	CallID      string    `json:"callid"` // ours; the key of journal, cdr and queue_log
@@ -26,7 +30,7 @@ type Alarm struct {
 	Origin      string    `json:"origin"`
 	Type        string    `json:"type"`
 	Text        string    `json:"text"`
-	State       State     `json:"state"`
+	State       State     `json:"state" enum:"ringing,confirmed,unanswered,cancelled,logged"`
 	Group       string    `json:"group"`
 	ConfirmedBy string    `json:"confirmed_by,omitempty"`
 	RaisedAt    time.Time `json:"raised_at"`
@@ -35,6 +39,12 @@ type Alarm struct {
 	Active bool `json:"-"`
 	Signal
 }
+
+// SourceTest is the Source of a test call, which rings one round of one group.
+const SourceTest = "test"
+
+// IsTest reports whether it is a test call.
+func (a Alarm) IsTest() bool { return a.Source == SourceTest }
 
 // A Signal is what is known of an alarm that came from a telecare terminal.
 type Signal struct {
@@ -48,8 +58,10 @@ type Signal struct {
 const alarmColumns = "site, alarm_id, callid, source, origin, type, text, state, active, group_name, confirmed_by, raised_at, ended_at, " +
 	"terminal, code, element, technical, call_back"
 
+const alarmSelection = "id, " + alarmColumns
+
 func alarmFields(a *Alarm) []any {
-	return []any{&a.Site, &a.ID, &a.CallID, &a.Source, &a.Origin, &a.Type, &a.Text, &a.State, &a.Active,
+	return []any{&a.Row, &a.Site, &a.ID, &a.CallID, &a.Source, &a.Origin, &a.Type, &a.Text, &a.State, &a.Active,
 		&a.Group, &a.ConfirmedBy, timeInto{&a.RaisedAt}, timeInto{&a.EndedAt},
 		&a.Terminal, &a.Code, &a.Element, &a.Technical, &a.CallBack}
 }
@@ -79,7 +91,7 @@ func (a Alarm) confirmedAt() time.Time {
 	return a.EndedAt
 }
 
-const selectAlarm = "SELECT " + alarmColumns + " FROM alarm WHERE site = ? AND alarm_id = ?"
+const selectAlarm = "SELECT " + alarmSelection + " FROM alarm WHERE site = ? AND alarm_id = ?"
 
 // Alarm finds an alarm.
 func (q Queries) Alarm(ctx context.Context, site, id string) (Alarm, error) {
@@ -93,7 +105,7 @@ func (q Queries) LockAlarm(ctx context.Context, site, id string) (Alarm, error) 
 
 // ActiveAlarms lists the alarms that need a hunt, oldest first.
 func (q Queries) ActiveAlarms(ctx context.Context) ([]Alarm, error) {
-	return list(ctx, q, alarmFields, "SELECT "+alarmColumns+" FROM alarm WHERE active = TRUE ORDER BY id")
+	return list(ctx, q, alarmFields, "SELECT "+alarmSelection+" FROM alarm WHERE active = TRUE ORDER BY id")
 }
 
 // An AlarmFilter narrows a listing. An empty field means any.
@@ -105,12 +117,13 @@ type AlarmFilter struct {
 
 // Alarms lists the newest alarms that pass filter, newest first.
 func (q Queries) Alarms(ctx context.Context, filter AlarmFilter) ([]Alarm, error) {
-	where, args := "TRUE", []any{}
-	for _, c := range [][2]string{{"site", filter.Site}, {"terminal", filter.Terminal}, {"type", filter.Type},
-		{"element", filter.Element}, {"state", string(filter.State)}} {
-		if c[1] != "" {
-			where, args = where+" AND "+c[0]+" = ?", append(args, c[1])
-		}
+	where := conditions{sql: "TRUE"}
+	where.equal("site", filter.Site).equal("terminal", filter.Terminal).equal("type", filter.Type).
+		equal("element", filter.Element).equal("state", string(filter.State))
+	// Each order has its index.
+	order := "raised_at DESC, id"
+	if filter.Site == "" || filter.Terminal != "" {
+		order = "id"
 	}
-	return list(ctx, q, alarmFields, "SELECT "+alarmColumns+" FROM alarm WHERE "+where+" ORDER BY id DESC LIMIT ?", append(args, filter.Limit)...)
+	return list(ctx, q, alarmFields, "SELECT "+alarmSelection+" FROM alarm WHERE "+where.sql+" ORDER BY "+order+" DESC LIMIT ?", append(where.args, filter.Limit)...)
 }

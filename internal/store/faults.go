@@ -11,6 +11,7 @@ const (
 	FaultUnanswered  = "unanswered"  // an alarm ran out of time
 	FaultUnreachable = "unreachable" // no phone of a group could be rung
 	FaultAsterisk    = "asterisk"    // an alarm is waiting for it
+	FaultWebhook     = "webhook"     // one is not taking its events
 	FaultRejected    = "rejected"    // a request could not be acted on
 	FaultSpeech      = "speech"      // an alarm's text could not be spoken
 	FaultTerminal    = "terminal"    // one is silent, unknown, or cannot be understood

@@ -29,6 +29,12 @@ const (
 	KindFault      Kind = "fault" // Outcome is the fault's kind
 )
 
+// Kinds lists them all.
+func Kinds() []Kind {
+	return []Kind{KindRaised, KindRouted, KindEscalated, KindResumed, KindOnLine, KindJoined, KindCalledBack, KindDialled, KindAnswered,
+		KindMissed, KindConfirmed, KindCompleted, KindCancelled, KindUnanswered, KindLogged, KindFault}
+}
+
 // An Outcome is how a call to one phone ended.
 type Outcome string
 
@@ -61,6 +67,10 @@ type Entry struct {
 
 const entryColumns = "seq, at, kind, group_name, round, phone, channel, outcome, took_ms, detail"
 
+func entryFields(e *Entry) []any {
+	return []any{&e.Seq, timeInto{&e.At}, &e.Kind, &e.Group, &e.Round, &e.Phone, &e.Channel, &e.Outcome, &e.TookMS, &e.Detail}
+}
+
 // AppendJournal adds entries to an alarm's journal.
 func (q Queries) AppendJournal(ctx context.Context, a Alarm, entries []Entry) error {
 	rows := make([][]any, len(entries))
@@ -73,9 +83,7 @@ func (q Queries) AppendJournal(ctx context.Context, a Alarm, entries []Entry) er
 
 // Journal returns an alarm's entries in order.
 func (q Queries) Journal(ctx context.Context, callID string) ([]Entry, error) {
-	return list(ctx, q, func(e *Entry) []any {
-		return []any{&e.Seq, timeInto{&e.At}, &e.Kind, &e.Group, &e.Round, &e.Phone, &e.Channel, &e.Outcome, &e.TookMS, &e.Detail}
-	}, "SELECT "+entryColumns+" FROM journal WHERE callid = ? ORDER BY seq", callID)
+	return list(ctx, q, entryFields, "SELECT "+entryColumns+" FROM journal WHERE callid = ? ORDER BY seq", callID)
 }
 
 // JournalLength returns the Seq of an alarm's last entry.

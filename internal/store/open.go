@@ -32,6 +32,7 @@ func Open(ctx context.Context, database, dataDir string) (*Store, error) {
 	if err != nil {
 		return nil, fmt.Errorf("database: %w", err)
 	}
+	s.reconnect = func() (*Store, error) { return connect(database, dataDir) }
 	if err := s.migrate(ctx, dataDir); err != nil {
 		_ = s.Close()
 		return nil, fmt.Errorf("database %s: %w", s, err)
@@ -160,7 +161,8 @@ func (s *Store) migrate(ctx context.Context, dataDir string) error {
 func (s *Store) checkTables(ctx context.Context) error {
 	for table, columns := range map[string]string{
 		"site": "id, name, revision, removed", "alarm": alarmColumns, "journal": entryColumns, "fault": faultColumns,
-		"alarm_request": "action, state, callid", "cdr": cdrColumns, "queue_log": queueLogColumns,
+		"alarm_request": "action, state, callid", "cdr": cdrColumns, "account": accountColumns, "outbox": letterColumns,
+		"webhook": webhookColumns, "terminal": "known_at, heard_at", "queue_log": queueLogColumns,
 	} {
 		if _, err := list(ctx, s.Queries, itself[int], "SELECT "+columns+" FROM "+table+" LIMIT 0"); err != nil {
 			return fmt.Errorf("table %s is not Tocsin's; give Tocsin a database of its own: %w", table, err)

@@ -18,10 +18,12 @@ type Request struct {
 	Text   string `json:"text"`
 
 	// The rest is set by Tocsin's own sources.
-	Signal Signal `json:"-"`
-	Note   string `json:"-"` // for the journal
-	Fault  string `json:"-"` // to raise along with the alarm
-	Voice  bool   `json:"-"` // somebody is waiting on the line
+	Signal    Signal `json:"-"`
+	Note      string `json:"-"` // for the journal
+	Fault     string `json:"-"` // to raise along with the alarm
+	TestGroup string `json:"-"` // makes it a test call to that group
+	By        string `json:"-"` // the user who cancels or confirms
+	Voice     bool   `json:"-"` // somebody is waiting on the line
 	// Degraded is a call that the dialplan took while Tocsin was away. Origin is its caller id.
 	Degraded *DegradedCall `json:"-"`
 }

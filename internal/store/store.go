@@ -22,7 +22,8 @@ type Store struct {
 	name string
 	// writer admits one SQLite transaction at a time. SQLite would do so
 	// itself, but by sleeping and trying again.
-	writer chan struct{}
+	writer    chan struct{}
+	reconnect func() (*Store, error)
 }
 
 // Queries are the statements, bound to the database or to one transaction.
@@ -38,6 +39,16 @@ type executor interface {
 
 // Close closes the database.
 func (s *Store) Close() error { return s.db.Close() }
+
+// Apart opens the database again, for work that must never leave this Store
+// waiting for a connection.
+func (s *Store) Apart() (*Store, error) {
+	apart, err := s.reconnect()
+	if err == nil {
+		apart.writer = s.writer
+	}
+	return apart, err
+}
 
 // String names the database, without its password.
 func (s *Store) String() string { return s.name }
@@ -85,7 +96,7 @@ func (q Queries) exec(ctx context.Context, query string, args ...any) error {
 // insert adds rows, each holding a value for every one of columns.
 func (q Queries) insert(ctx context.Context, table, columns string, rows ...[]any) error {
 	const rowsAtOnce = 500 // well under SQLite's limit on parameters
-	row := "(?" + strings.Repeat(",?", strings.Count(columns, ",")) + ")"
+	row := placeholders(strings.Count(columns, ",") + 1)
 	for len(rows) > 0 {
 		n := min(len(rows), rowsAtOnce)
 		var args []any
@@ -99,6 +110,28 @@ func (q Queries) insert(ctx context.Context, table, columns string, rows ...[]an
 		rows = rows[n:]
 	}
 	return nil
+}
+
+func placeholders(n int) string { return "(?" + strings.Repeat(",?", n-1) + ")" }
+
+// deleteOne returns ErrNotFound if there was nothing to delete.
+func (q Queries) deleteOne(ctx context.Context, query string, args ...any) error {
+	result, err := q.conn.ExecContext(ctx, query, args...)
+	if err != nil {
+		return err
+	}
+	if deleted, err := result.RowsAffected(); err != nil || deleted > 0 {
+		return err
+	}
+	return ErrNotFound
+}
+
+// onConflict begins the assignments for an insert whose key is there already.
+func (q Queries) onConflict(key string) string {
+	if q.mysql {
+		return " ON DUPLICATE KEY UPDATE "
+	}
+	return " ON CONFLICT (" + key + ") DO UPDATE SET "
 }
 
 // forUpdate is the clause that locks selected rows. A SQLite transaction
@@ -162,6 +195,16 @@ func (into timeInto) Scan(value any) error {
 	}
 	*into.t = t
 	return nil
+}
+
+// wordsInto scans a list that is stored with spaces between.
+type wordsInto struct{ words *[]string }
+
+func (into wordsInto) Scan(value any) error {
+	var text sql.NullString
+	err := text.Scan(value)
+	*into.words = strings.Fields(text.String)
+	return err
 }
 
 func nullable(s string) sql.NullString { return sql.NullString{String: s, Valid: s != ""} }

@@ -40,7 +40,7 @@ func TestADatabaseFromANewerTocsinIsRefused(t *testing.T) {
 func TestAFailedWriteKeepsNothing(t *testing.T) {
 	s, failure := open(t, t.TempDir()), errors.New("failure")
 	err := s.Write(t.Context(), func(q Queries) error {
-		_, err := q.SaveSite(t.Context(), "home", "Home", "site: Home", "test")
+		_, err := q.SaveSite(t.Context(), "home", "Home", "site: Home", "test", 0)
 		return errors.Join(err, failure)
 	})
 	if sites, _ := s.Sites(t.Context()); !errors.Is(err, failure) || len(sites) > 0 {

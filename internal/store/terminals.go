@@ -19,10 +19,6 @@ func (q Queries) Terminals(ctx context.Context) ([]Terminal, error) {
 
 // NoteTerminal adds a terminal if it is new, and stores HeardAt unless that is zero.
 func (q Queries) NoteTerminal(ctx context.Context, t Terminal) error {
-	upsert := "ON CONFLICT (site, account) DO UPDATE SET"
-	if q.mysql {
-		upsert = "ON DUPLICATE KEY UPDATE"
-	}
-	return q.exec(ctx, "INSERT INTO terminal (site, account, known_at, heard_at) VALUES (?, ?, ?, ?) "+upsert+" heard_at = COALESCE(?, heard_at)",
+	return q.exec(ctx, "INSERT INTO terminal (site, account, known_at, heard_at) VALUES (?, ?, ?, ?)"+q.onConflict("site, account")+"heard_at = COALESCE(?, heard_at)",
 		t.Site, t.Account, stamp(t.KnownAt), stamp(t.HeardAt), stamp(t.HeardAt))
 }

@@ -18,38 +18,6 @@ const (
 	settleIn = 10 * time.Minute
 )
 
-// Due is when a watched terminal counts as silent, given what is stored of it.
-// It has a tenth of its period to spare.
-func Due(terminal site.Terminal, stored store.Terminal) time.Time {
-	return lastSign(stored).Add(terminal.Heartbeat + terminal.Heartbeat/10)
-}
-
-func lastSign(stored store.Terminal) time.Time {
-	if stored.HeardAt.IsZero() {
-		return stored.KnownAt
-	}
-	return stored.HeardAt
-}
-
-// Roster is what is stored of each terminal.
-type Roster map[[2]string]store.Terminal
-
-// ReadRoster reads it.
-func ReadRoster(ctx context.Context, db *store.Store) (Roster, error) {
-	terminals, err := db.Terminals(ctx)
-	roster := Roster{}
-	for _, t := range terminals {
-		roster[[2]string{t.Site, t.Account}] = t
-	}
-	return roster, err
-}
-
-// Find returns what is stored of a site's terminal.
-func (r Roster) Find(siteID string, terminal site.Terminal) (store.Terminal, bool) {
-	stored, ok := r[[2]string{siteID, site.AccountKey(terminal.Account)}]
-	return stored, ok
-}
-
 // Supervise raises a technical alarm, and a fault, for each terminal that
 // misses its heartbeat, until ctx ends. One silence is one alarm.
 func (s *Service) Supervise(ctx context.Context) {
@@ -98,14 +66,14 @@ func (w *watch) look(ctx context.Context) error {
 			if terminal.Heartbeat == 0 {
 				continue
 			}
-			stored, known := roster.Find(id, terminal)
+			stored, known := roster.find(id, terminal)
 			if !known {
 				stored = store.Terminal{Site: id, Account: site.AccountKey(terminal.Account), KnownAt: now}
 				if err := w.Store.Write(ctx, func(q store.Queries) error { return q.NoteTerminal(ctx, stored) }); err != nil {
 					return err
 				}
 			}
-			due := slices.MaxFunc([]time.Time{Due(terminal, stored), w.started.Add(min(terminal.Heartbeat, settleIn))}, time.Time.Compare)
+			due := slices.MaxFunc([]time.Time{dueAt(terminal, stored), w.started.Add(min(terminal.Heartbeat, settleIn))}, time.Time.Compare)
 			if !due.After(now) {
 				if !w.raised[stored] {
 					if err := w.raiseSilence(ctx, home, terminal, stored); err != nil {

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 
 	"tocsin/internal/asterisk"
 	"tocsin/internal/config"
@@ -15,15 +16,15 @@ import (
 // WriteConfig puts a tocsin.yaml in dir, for a server on free loopback ports
 // that keeps its data there too. extra is more YAML.
 func WriteConfig(dir, database, extra string) (*config.Config, error) {
-	listen := `http: "127.0.0.1:0"`
-	for _, key := range []string{"sip", "dc09"} {
+	var listen []string
+	for _, key := range []string{"http", "sip", "dc09"} {
 		address, err := asterisk.FreeAddress()
 		if err != nil {
 			return nil, err
 		}
-		listen += fmt.Sprintf(", %s: %q", key, address)
+		listen = append(listen, fmt.Sprintf("%s: %q", key, address))
 	}
-	text := fmt.Sprintf("listen: {%s}\n%s\n", listen, extra)
+	text := fmt.Sprintf("listen: {%s}\n%s\n", strings.Join(listen, ", "), extra)
 	if database != "" {
 		text += fmt.Sprintf("database: %q\n", database)
 	}

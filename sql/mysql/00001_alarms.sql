@@ -63,7 +63,12 @@ CREATE TABLE IF NOT EXISTS alarm (
     UNIQUE KEY alarm_identity (site, alarm_id),
     KEY alarm_terminal (site, terminal, id),
     KEY alarm_active (active),
-    KEY alarm_recent (site, id)
+    UNIQUE KEY alarm_callid (callid),
+    KEY alarm_recent (site, raised_at),
+    KEY alarm_state (site, state, raised_at),
+    KEY alarm_origin (site, origin, raised_at),
+    KEY alarm_type (site, type, raised_at),
+    KEY alarm_group (site, group_name, raised_at)
 ) ENGINE = InnoDB DEFAULT CHARSET = utf8mb4 COLLATE = utf8mb4_bin;
 
 CREATE TABLE IF NOT EXISTS journal (
@@ -80,7 +85,10 @@ CREATE TABLE IF NOT EXISTS journal (
     outcome    VARCHAR(20)  NOT NULL,
     took_ms    BIGINT       NOT NULL,
     detail     TEXT         NOT NULL,
-    UNIQUE KEY journal_order (callid, seq)
+    event_id   BIGINT,
+    UNIQUE KEY journal_order (callid, seq),
+    KEY journal_unnumbered (event_id),
+    KEY journal_stream (site, event_id)
 ) ENGINE = InnoDB DEFAULT CHARSET = utf8mb4 COLLATE = utf8mb4_bin;
 
 CREATE TABLE IF NOT EXISTS terminal (

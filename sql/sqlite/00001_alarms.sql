@@ -61,7 +61,12 @@ CREATE TABLE alarm (
 );
 CREATE INDEX alarm_active ON alarm (active);
 CREATE INDEX alarm_terminal ON alarm (site, terminal, id);
-CREATE INDEX alarm_recent ON alarm (site, id);
+CREATE UNIQUE INDEX alarm_callid ON alarm (callid);
+CREATE INDEX alarm_recent ON alarm (site, raised_at);
+CREATE INDEX alarm_state ON alarm (site, state, raised_at);
+CREATE INDEX alarm_origin ON alarm (site, origin, raised_at);
+CREATE INDEX alarm_type ON alarm (site, type, raised_at);
+CREATE INDEX alarm_group ON alarm (site, group_name, raised_at);
 
 CREATE TABLE journal (
     id         INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -77,8 +82,11 @@ CREATE TABLE journal (
     outcome    TEXT    NOT NULL,
     took_ms    INTEGER NOT NULL,
     detail     TEXT    NOT NULL,
+    event_id   INTEGER,
     UNIQUE (callid, seq)
 );
+CREATE INDEX journal_unnumbered ON journal (event_id);
+CREATE INDEX journal_stream ON journal (site, event_id);
 
 CREATE TABLE terminal (
     site     TEXT NOT NULL,

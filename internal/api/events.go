@@ -1,0 +1,84 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humago"
+
+	"tocsin/internal/auth"
+)
+
+const (
+	// pingInterval lets a page tell a quiet night from a dead connection.
+	pingInterval = 2 * time.Second
+	eventsAtOnce = 500
+)
+
+func (a *API) eventRoutes() {
+	handle(a, route{id: "stream-events", pattern: "GET /events", summary: "The site's journal as server-sent events, resumable", role: auth.Viewer},
+		func(ctx context.Context, who caller, in *struct {
+			InSite
+			LastEventID string `header:"Last-Event-ID" pattern:"^[0-9]{1,18}$"`
+			After       string `query:"after" pattern:"^[0-9]{1,18}$" doc:"The id of the last event that you have; 0 for all. By default the stream starts now."`
+		}) (*huma.StreamResponse, error) {
+			after, err := a.Store.LastEvent(ctx)
+			if err != nil {
+				return nil, err
+			}
+			// An id from the future is from before a restored backup.
+			if resume, err := strconv.ParseInt(cmp.Or(in.LastEventID, in.After), 10, 64); err == nil {
+				after = min(after, resume)
+			}
+			if !a.limits.streams.TryAcquire(1) {
+				return nil, tooMany("too many streams are open", "10")
+			}
+			return &huma.StreamResponse{Body: func(ctx huma.Context) {
+				defer a.limits.streams.Release(1)
+				r, w := humago.Unwrap(ctx)
+				w.Header().Set("Content-Type", "text/event-stream")
+				w.Header().Set("X-Accel-Buffering", "no")
+				a.stream(r.Context(), w, who, after)
+			}}, nil
+		})
+}
+
+// stream ends when the reader leaves or loses the right to read, or the database
+// fails. The reader then comes back with the last id that it has.
+func (a *API) stream(ctx context.Context, w http.ResponseWriter, who caller, after int64) {
+	control, ping := http.NewResponseController(w), time.NewTicker(pingInterval)
+	defer ping.Stop()
+	send := func(format string, args ...any) bool {
+		_ = control.SetWriteDeadline(time.Now().Add(requestTimeout)) // a failure shows in Write
+		_, err := fmt.Fprintf(w, format, args...)
+		return err == nil && control.Flush() == nil
+	}
+	// A ping has an id, so that a browser which has had no event yet can resume too.
+	const pingFormat = "event: ping\nid: %d\ndata: {}\n\n"
+	for open := send("retry: 1000\n"+pingFormat, after); open; {
+		changed := a.Events.Changed()
+		events, err := a.Store.Events(ctx, who.siteID, after, eventsAtOnce)
+		for _, event := range events {
+			data, _ := json.Marshal(event) // it has nothing that can fail
+			after, open = event.ID, open && send("event: alarm\nid: %d\ndata: %s\n\n", event.ID, data)
+		}
+		open = open && err == nil
+		for waiting := len(events) < eventsAtOnce; open && waiting; {
+			select {
+			case <-ctx.Done():
+				return
+			case <-changed:
+				waiting = false
+			case <-ping.C:
+				credential, err := a.Users.Authenticate(ctx, who.secret)
+				open = err == nil && auth.Sees(credential.Owner, who.siteID) && send(pingFormat, after)
+			}
+		}
+	}
+}

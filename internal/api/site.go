@@ -1,0 +1,204 @@
+package api
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"tocsin/internal/auth"
+	"tocsin/internal/catalog"
+	"tocsin/internal/protocol/profile"
+	"tocsin/internal/site"
+	"tocsin/internal/store"
+	"tocsin/internal/telecare"
+	"tocsin/rules"
+)
+
+const maxSiteBody = 4 << 20
+
+type siteView struct {
+	ID        string        `json:"id"`
+	Revision  int64         `json:"revision"`
+	Document  site.Document `json:"document" doc:"Its secrets are shown only to admins."`
+	Warnings  []warning     `json:"warnings"`
+	Protocols []string      `json:"protocols"`
+	Countries []string      `json:"countries"`
+}
+
+type warning struct {
+	site.Finding
+	Kind string `json:"kind" enum:"dead-rule,unused-group,other"`
+}
+
+type siteReply struct {
+	ETag string `header:"ETag"`
+	Body siteView
+}
+
+type newSite struct {
+	Name     string `json:"name"`
+	Timezone string `json:"timezone"`
+	Language string `json:"language,omitempty"`
+	Country  string `json:"country,omitempty"`
+}
+
+// Editing is the input of a change to a site.
+type Editing struct {
+	InSite
+	IfMatch string `header:"If-Match" doc:"The revision that you edited, as in the ETag. Required."`
+}
+
+func (a *API) siteRoutes() {
+	handle(a, route{id: "get-site", pattern: "GET /site", summary: "The site's trunks, phones, groups, rules and terminals", role: auth.Viewer},
+		func(_ context.Context, who caller, _ *InSite) (*siteReply, error) { return a.view(who), nil })
+	handle(a, route{id: "edit-site", pattern: "PUT /site", summary: "Replace the site, at once; its lines, numbers and secrets need an admin", role: auth.Supervisor, maxBody: maxSiteBody},
+		func(ctx context.Context, who caller, in *struct {
+			Editing
+			Body site.Document
+		}) (*siteReply, error) {
+			if !auth.Has(who.Owner, auth.Admin) {
+				in.Body = withSecretsOf(who.site.Document(), in.Body)
+			}
+			return a.edit(ctx, who, in.IfMatch, in.Body)
+		})
+	handle(a, route{id: "create-site", pattern: "POST /sites", summary: "Create an empty site; for admins of all sites", role: auth.Admin, status: http.StatusCreated},
+		func(ctx context.Context, who caller, in *struct{ Body newSite }) (*siteReply, error) {
+			if !who.Owner.AllSites {
+				return nil, huma.Error403Forbidden("only an admin of all sites can create one")
+			}
+			s, err := a.check(site.Document{Site: in.Body.Name, Timezone: in.Body.Timezone, Language: in.Body.Language, Holidays: site.HolidaysEntry{Country: in.Body.Country}})
+			if err != nil {
+				return nil, err
+			}
+			who.siteID = site.Slug(s.Name)
+			out, err := a.apply(ctx, who, s, catalog.New)
+			if errors.Is(err, store.ErrStale) {
+				return nil, huma.Error409Conflict("there is already a site of that name")
+			}
+			return out, err
+		})
+}
+
+func (a *API) view(who caller) *siteReply {
+	s, revision := a.Sites.Revision(who.siteID)
+	if s == nil {
+		s, revision = who.site, who.revision // removed this very moment
+	}
+	view := siteView{ID: who.siteID, Revision: revision, Document: s.Document(), Warnings: []warning{},
+		Protocols: append([]string{site.ContactID}, profile.Names(a.Profiles)...), Countries: rules.Countries()}
+	for _, problem := range s.Plan.Warnings() {
+		w := warning{site.Finding{Location: "default_group", Message: problem.Message}, "other"}
+		if problem.Part == rules.InGroups {
+			w.Location, w.Kind = fmt.Sprintf("groups[%d]", problem.Index), "unused-group"
+		} else if problem.Part == rules.InRules {
+			if w.Location = fmt.Sprintf("rules[%d]", problem.Index); strings.Contains(problem.Message, "can never match") {
+				w.Kind = "dead-rule"
+			}
+		}
+		view.Warnings = append(view.Warnings, w)
+	}
+	if !auth.Has(who.Owner, auth.Admin) {
+		view.Document = view.Document.WithoutSecrets(func(string) string { return "" })
+	}
+	return &siteReply{fmt.Sprintf(`"%d"`, revision), view}
+}
+
+// edit replaces the site with document, if nobody else has changed it since ifMatch.
+func (a *API) edit(ctx context.Context, who caller, ifMatch string, document site.Document) (*siteReply, error) {
+	base, err := strconv.ParseInt(strings.Trim(strings.TrimPrefix(ifMatch, "W/"), `"`), 10, 64)
+	if err != nil || base < 1 {
+		return nil, huma.NewError(http.StatusPreconditionRequired, "send the revision that you edited in If-Match, so as not to overwrite somebody else's change")
+	}
+	if base < who.revision {
+		return nil, a.stale(ctx, who)
+	}
+	s, err := a.check(document)
+	if err != nil {
+		return nil, err
+	}
+	if site.Slug(s.Name) != who.siteID {
+		return nil, huma.Error422UnprocessableEntity("a site's name cannot be changed")
+	}
+	if !auth.Has(who.Owner, auth.Admin) && !slices.Equal(adminsPart(s), adminsPart(who.site)) {
+		return nil, huma.Error403Forbidden("only an admin can change trunks, phones, numbers, the AMI login or terminals' keys")
+	}
+	out, err := a.apply(ctx, who, s, base)
+	if errors.Is(err, store.ErrStale) {
+		return nil, a.stale(ctx, who)
+	}
+	return out, err
+}
+
+func (a *API) check(document site.Document) (*site.Site, error) {
+	s, findings := document.Check()
+	if s == nil {
+		details := make([]error, len(findings))
+		for i, finding := range findings {
+			details[i] = &huma.ErrorDetail{Location: finding.Location, Message: finding.Message}
+		}
+		return nil, huma.Error422UnprocessableEntity(findings[0].Message, details...)
+	}
+	if _, err := telecare.CheckProtocols(s, a.Profiles); err != nil {
+		return nil, huma.Error422UnprocessableEntity(err.Error())
+	}
+	return s, nil
+}
+
+func (a *API) apply(ctx context.Context, who caller, s *site.Site, base int64) (*siteReply, error) {
+	if _, err := a.Sites.Apply(ctx, s, who.author(), base); err != nil {
+		return nil, err
+	}
+	if err := a.Server.Reload(ctx); err != nil {
+		a.Log.Warn("a change is stored, and not yet in force", "site", who.siteID, "error", err)
+	}
+	return a.view(who), nil
+}
+
+func (a *API) stale(ctx context.Context, who caller) error {
+	latest, err := a.Store.Revisions(ctx, who.siteID, math.MaxInt64, 1)
+	if err != nil || len(latest) == 0 {
+		return huma.Error412PreconditionFailed(store.ErrStale.Error())
+	}
+	return huma.Error412PreconditionFailed(fmt.Sprintf("%s has changed the site meanwhile; it is now at revision %d", latest[0].Author, latest[0].Number))
+}
+
+// adminsPart is what a supervisor must leave as it is. They may add and remove
+// terminals, but not one that has a key.
+func adminsPart(s *site.Site) site.Lines {
+	d := s.Document()
+	part := site.Document{AMI: d.AMI, Trunks: d.Trunks, Phones: d.Phones, Numbers: d.Numbers}
+	for _, t := range d.Terminals {
+		if t.Key != "" {
+			part.Terminals = append(part.Terminals, site.TerminalEntry{Account: t.Account, Key: t.Key})
+		}
+	}
+	return part.Lines()
+}
+
+// withSecretsOf puts back the secrets that whoever made edited was never shown.
+func withSecretsOf(stored, edited site.Document) site.Document {
+	secrets := map[string]string{}
+	visit := func(d *site.Document, each func(name string, secret *string)) {
+		each("ami", &d.AMI.Secret)
+		for i := range d.Trunks {
+			each("trunk "+d.Trunks[i].Name, &d.Trunks[i].Secret)
+		}
+		for i := range d.Phones {
+			each("phone "+d.Phones[i].Number, &d.Phones[i].Secret)
+		}
+		for i := range d.Terminals {
+			each("terminal "+site.AccountKey(d.Terminals[i].Account), &d.Terminals[i].Key)
+		}
+	}
+	visit(&stored, func(name string, secret *string) { secrets[name] = *secret })
+	// Whatever was sent instead is dropped, or the answer would tell a right guess from a wrong one.
+	visit(&edited, func(name string, secret *string) { *secret = secrets[name] })
+	return edited
+}

@@ -1,0 +1,103 @@
+package auth
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+
+	"tocsin/internal/store"
+)
+
+const minPassword, maxPassword = 12, 200 // characters
+
+// An Invalid is a user, password or token that cannot be stored as it is.
+type Invalid string
+
+func (i Invalid) Error() string { return string(i) }
+
+// ErrExists means that the user name is taken.
+var ErrExists = errors.New("there is already a user of that name")
+
+// Users keeps accounts and their credentials.
+type Users struct {
+	Store *store.Store
+
+	// seen is the credentials that were valid when last looked up, by hash.
+	seen sync.Map
+}
+
+// Normalise gives a user name the form in which it is stored.
+func Normalise(name string) string { return norm.NFC.String(strings.ToLower(strings.TrimSpace(name))) }
+
+var namePattern = regexp.MustCompile(`^[\pL\pN][\pL\pN._@-]{0,59}$`)
+
+func check(a store.Account) error {
+	switch {
+	case !namePattern.MatchString(a.Name):
+		return Invalid("a user name is up to 60 letters, digits and . _ @ -, with no spaces")
+	case !slices.Contains(Roles(), Role(a.Role)):
+		return Invalid(fmt.Sprintf("the role %.20q is none of %v", a.Role, Roles()))
+	case a.AllSites == (len(a.Sites) > 0):
+		return Invalid("give the user either some sites, or all")
+	}
+	return nil
+}
+
+func checkedHash(password string) (string, error) {
+	if n := utf8.RuneCountInString(password); n < minPassword || n > maxPassword {
+		return "", Invalid(fmt.Sprintf("a password has from %d to %d characters", minPassword, maxPassword))
+	}
+	return hashPassword(password), nil
+}
+
+// Add creates a user.
+func (u *Users) Add(ctx context.Context, a store.Account, password string) (_ store.Account, err error) {
+	a.Name = Normalise(a.Name)
+	if err := check(a); err != nil {
+		return a, err
+	}
+	if a.PasswordHash, err = checkedHash(password); err != nil {
+		return a, err
+	}
+	return a, u.Store.Write(ctx, func(q store.Queries) error {
+		if _, err := q.Account(ctx, a.Name); err == nil {
+			return ErrExists
+		} else if !errors.Is(err, store.ErrNotFound) {
+			return err
+		}
+		return q.InsertAccount(ctx, a)
+	})
+}
+
+// Update stores a user's role and sites. A password that is not empty replaces
+// the old one, and ends every session of theirs but keepSession.
+func (u *Users) Update(ctx context.Context, a store.Account, password, keepSession string) (err error) {
+	if err := check(a); err != nil {
+		return err
+	}
+	if password != "" {
+		if a.PasswordHash, err = checkedHash(password); err != nil {
+			return err
+		}
+	}
+	defer u.forget(a.Name)
+	return u.Store.Write(ctx, func(q store.Queries) error {
+		if err := q.UpdateAccount(ctx, a); err != nil || password == "" {
+			return err
+		}
+		return q.DeleteSessions(ctx, a.Name, keepSession)
+	})
+}
+
+// Remove deletes a user, with their sessions and tokens.
+func (u *Users) Remove(ctx context.Context, name string) error {
+	defer u.forget(name)
+	return u.Store.Write(ctx, func(q store.Queries) error { return q.DeleteAccount(ctx, name) })
+}

@@ -1,0 +1,97 @@
+package store
+
+import (
+	"context"
+	"strings"
+	"time"
+)
+
+// An Account is a user of the console and the API.
+type Account struct {
+	Name         string   `json:"name"`
+	Role         string   `json:"role" enum:"viewer,operator,supervisor,admin"`
+	AllSites     bool     `json:"all_sites"`
+	Sites        []string `json:"sites"` // ids
+	PasswordHash string   `json:"-"`
+}
+
+const accountColumns = "account.name, role, all_sites, sites, password_hash"
+
+func accountFields(a *Account) []any {
+	return []any{&a.Name, &a.Role, &a.AllSites, wordsInto{&a.Sites}, &a.PasswordHash}
+}
+
+// Accounts lists the accounts by name.
+func (q Queries) Accounts(ctx context.Context) ([]Account, error) {
+	return list(ctx, q, accountFields, "SELECT "+accountColumns+" FROM account ORDER BY name")
+}
+
+// Account finds an account.
+func (q Queries) Account(ctx context.Context, name string) (Account, error) {
+	return one(ctx, q, accountFields, "SELECT "+accountColumns+" FROM account WHERE name = ?", name)
+}
+
+// InsertAccount adds an account.
+func (q Queries) InsertAccount(ctx context.Context, a Account) error {
+	return q.insert(ctx, "account", "name, role, all_sites, sites, password_hash", []any{a.Name, a.Role, a.AllSites, strings.Join(a.Sites, " "), a.PasswordHash})
+}
+
+// UpdateAccount stores all but the name.
+func (q Queries) UpdateAccount(ctx context.Context, a Account) error {
+	return q.exec(ctx, "UPDATE account SET role = ?, all_sites = ?, sites = ?, password_hash = ? WHERE name = ?",
+		a.Role, a.AllSites, strings.Join(a.Sites, " "), a.PasswordHash, a.Name)
+}
+
+// DeleteAccount removes an account and its credentials.
+func (q Queries) DeleteAccount(ctx context.Context, name string) error {
+	if err := q.exec(ctx, "DELETE FROM credential WHERE account = ?", name); err != nil {
+		return err
+	}
+	return q.deleteOne(ctx, "DELETE FROM account WHERE name = ?", name)
+}
+
+// A Credential is a browser's session or an API token. Only its hash is kept.
+type Credential struct {
+	ID        string    `json:"id"`
+	Name      string    `json:"name"`
+	CreatedAt time.Time `json:"created_at"`
+	ExpiresAt time.Time `json:"-"` // zero for a token
+	Hash      string    `json:"-"`
+	Owner     Account   `json:"-"`
+}
+
+const selectCredential = "SELECT id, credential.name, created_at, expires_at, hash, " + accountColumns + " FROM credential JOIN account ON account.name = credential.account"
+
+func credentialFields(c *Credential) []any {
+	return append([]any{&c.ID, &c.Name, timeInto{&c.CreatedAt}, timeInto{&c.ExpiresAt}, &c.Hash}, accountFields(&c.Owner)...)
+}
+
+// Credential finds a credential by its hash, expired or not.
+func (q Queries) Credential(ctx context.Context, hash string) (Credential, error) {
+	return one(ctx, q, credentialFields, selectCredential+" WHERE hash = ?", hash)
+}
+
+// Tokens lists an account's API tokens, oldest first.
+func (q Queries) Tokens(ctx context.Context, account string) ([]Credential, error) {
+	return list(ctx, q, credentialFields, selectCredential+" WHERE credential.account = ? AND expires_at IS NULL ORDER BY created_at", account)
+}
+
+// InsertCredential adds a credential.
+func (q Queries) InsertCredential(ctx context.Context, c Credential) error {
+	return q.insert(ctx, "credential", "id, hash, account, name, created_at, expires_at", []any{c.ID, c.Hash, c.Owner.Name, c.Name, stamp(c.CreatedAt), stamp(c.ExpiresAt)})
+}
+
+// ExtendSession moves a session's expiry.
+func (q Queries) ExtendSession(ctx context.Context, id string, until time.Time) error {
+	return q.exec(ctx, "UPDATE credential SET expires_at = ? WHERE id = ?", stamp(until), id)
+}
+
+// DeleteCredential removes one of an account's credentials.
+func (q Queries) DeleteCredential(ctx context.Context, account, id string) error {
+	return q.deleteOne(ctx, "DELETE FROM credential WHERE account = ? AND id = ?", account, id)
+}
+
+// DeleteSessions removes an account's sessions, all but one, and everybody's expired ones.
+func (q Queries) DeleteSessions(ctx context.Context, account, keepID string) error {
+	return q.exec(ctx, "DELETE FROM credential WHERE expires_at < ? OR (expires_at IS NOT NULL AND account = ? AND id <> ?)", stamp(time.Now()), account, keepID)
+}
