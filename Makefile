@@ -13,6 +13,13 @@ setup:
 
 setup-tests:
 	@sh contrib/setup.sh --tests
+	@$(MAKE) --silent node_modules/go.mod
+
+# A module of its own, so that Go's tools leave alone the Go files that npm brings.
+node_modules/go.mod: package-lock.json
+	@command -v npm >/dev/null || sh contrib/setup.sh --tests
+	npm ci --ignore-scripts --no-audit --no-fund
+	@echo 'module ignored' >$@
 
 demo: setup build
 	bin/tocsin demo
@@ -25,10 +32,11 @@ test: setup-tests
 bench: setup-tests build
 	bin/tocsin bench
 
-lint:
-	@files=$$("$$(go env GOROOT)/bin/gofmt" -l .) || exit; \
+lint: node_modules/go.mod
+	@files=$$(find . -name node_modules -prune -o -name '*.go' -exec "$$(go env GOROOT)/bin/gofmt" -l {} +) || exit; \
 		test -z "$$files" || { echo "Run gofmt -w on:" $$files >&2; exit 1; }
 	go vet ./...
 	@test -x "$(TOOLS)/golangci-lint" || { echo "Building golangci-lint $(GOLANGCI_VERSION)"; \
 		CGO_ENABLED=0 GOBIN="$(TOOLS)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION); }
 	"$(TOOLS)/golangci-lint" run
+	npm run --silent lint

@@ -58,6 +58,10 @@ survey() {
 		[ -e /usr/include/stdlib.h ] || need libc6-dev "the C library's headers"
 		have ip || need iproute2 "iproute2 (ip)"
 		have unshare || need util-linux "util-linux (unshare)"
+		have node || need nodejs "Node.js 18.18 or later (node)"
+		have npm || need npm npm
+		have chromium || have chromium-browser || have google-chrome ||
+			need chromium "Chromium or Chrome (chromium, chromium-browser or google-chrome)"
 		have multimon-ng || need multimon-ng multimon-ng
 		have text2wave || need festival "Festival (text2wave)"
 		[ -d /usr/share/festival/voices/italian/pc_diphone ] ||

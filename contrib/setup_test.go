@@ -57,6 +57,8 @@ func TestSetUpSaysWhatIsWrong(t *testing.T) {
 		"neither usr/sbin/asterisk nor sbin/asterisk": {root: t.TempDir()},
 		"the only option is --tests":                  {root, []string{"--test"}},
 		"then try again:\n  - espeak-ng\n":            {root: root},
+		"Chromium or Chrome":                          {root, []string{"--tests"}},
+		"Node.js 18.18 or later":                      {root, []string{"--tests"}},
 		"MariaDB's client":                            {root, []string{"--tests"}},
 	} {
 		if output, err := setUp(t, c.root, nil, c.args...); err == nil || !strings.Contains(output, want) {
