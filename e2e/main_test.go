@@ -3,7 +3,9 @@
 package e2e
 
 import (
+	"bytes"
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -21,6 +23,10 @@ var (
 	mariadb *testbed.MariaDB // shared; each scenario has a database of its own
 )
 
+// builtBinary tells the copy of the tests that runs inside the network namespace
+// where the binary is. Building may need the network, so it is done outside.
+const builtBinary = "TOCSIN_E2E_BINARY"
+
 func TestMain(m *testing.M) {
 	// Scenarios mostly wait for audio, so more can run at once than there are cores.
 	if err := flag.Set("test.parallel", "6"); err != nil {
@@ -29,11 +35,17 @@ func TestMain(m *testing.M) {
 	flag.Parse()
 	if err := run(m); err != nil {
 		fmt.Fprintln(os.Stderr, err)
+		if failed, ok := errors.AsType[*exec.ExitError](err); ok && failed.Exited() {
+			os.Exit(failed.ExitCode())
+		}
 		os.Exit(1)
 	}
 }
 
 func run(m *testing.M) error {
+	if binary = os.Getenv(builtBinary); binary != "" {
+		return runScenarios(m)
+	}
 	dir, err := os.MkdirTemp("", "tocsin-e2e-")
 	if err != nil {
 		return err
@@ -41,18 +53,47 @@ func run(m *testing.M) error {
 	defer os.RemoveAll(dir)
 
 	binary = filepath.Join(dir, "tocsin")
-	build := []string{"build", "-o", binary}
+	if err := build(); err != nil {
+		return err
+	}
+	if output, err := isolated("true").CombinedOutput(); err != nil {
+		fmt.Fprintf(os.Stderr, "No network namespace can be made (%v: %s), so the scenarios use this machine's loopback.\n", err, bytes.TrimSpace(output))
+		return runScenarios(m)
+	}
+	again := isolated(os.Args...)
+	again.Stdout, again.Stderr = os.Stdout, os.Stderr
+	return again.Run()
+}
+
+func build() error {
+	args := []string{"build", "-o", binary}
 	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		build = append(build, "-race")
+		args = append(args, "-race")
 		// The race detector would add a second to every command.
 		if err := os.Setenv("GORACE", "atexit_sleep_ms=0"); err != nil {
 			return err
 		}
 	}
-	if output, err := exec.Command("go", append(build, "tocsin/cmd/tocsin")...).CombinedOutput(); err != nil {
+	if output, err := exec.Command("go", append(args, "tocsin/cmd/tocsin")...).CombinedOutput(); err != nil {
 		return fmt.Errorf("building tocsin: %w\n%s", err, output)
 	}
-	if mariadb, err = testbed.StartMariaDB(context.Background(), dir); err != nil {
+	return nil
+}
+
+// isolated prepares a command for a network of its own, which has only loopback.
+func isolated(command ...string) *exec.Cmd {
+	namespaces := "-n"
+	if os.Geteuid() != 0 {
+		namespaces = "-rn"
+	}
+	const script = `PATH=$PATH:/usr/sbin:/sbin ip link set lo up && exec "$@"`
+	cmd := exec.Command("unshare", append([]string{namespaces, "sh", "-c", script, "sh"}, command...)...)
+	cmd.Env = append(os.Environ(), builtBinary+"="+binary)
+	return cmd
+}
+
+func runScenarios(m *testing.M) (err error) {
+	if mariadb, err = testbed.StartMariaDB(context.Background(), filepath.Dir(binary)); err != nil {
 		return err
 	}
 	defer mariadb.Close()
