@@ -32,3 +32,11 @@ export function t(key, values = {}) {
 export function term(set, word) {
   return strings.get(`${set}.${word}`) ?? word;
 }
+
+/**
+ * Lists the words that a set has, each with its translation.
+ * @param {string} set
+ */
+export function terms(set) {
+  return [...strings].filter(([key]) => key.startsWith(`${set}.`)).map(([key, text]) => [key.slice(set.length + 1), text]);
+}
