@@ -20,8 +20,9 @@ const (
 	NextDegraded = "degraded"
 )
 
-// WatchdogVariable must be set to 0 by a script within 2 s of its start. A
-// Tocsin that has frozen still accepts connections, and would hold the call.
+// WatchdogVariable is the seconds until the dialplan takes the call back: 2 at
+// the start of a script, which must keep renewing it. A Tocsin that has frozen
+// still accepts connections, and would hold the call for ever.
 const WatchdogVariable = "TIMEOUT(absolute)"
 
 const terminalContext = "tocsin-terminal"

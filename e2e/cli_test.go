@@ -148,7 +148,7 @@ func TestDemo(t *testing.T) {
 func TestBenchMeasuresEveryFigure(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, setting{})
-	report := ask[bench.Report](w, "bench", "--samples", "1", "--messages", "1", "--idle", "1s")
+	report := ask[bench.Report](w, "bench", "--samples", "1", "--messages", "1", "--history", "200", "--idle", "1s")
 	var names []string
 	for _, figure := range report.Figures {
 		if names = append(names, figure.Name); figure.Value <= 0 && figure.Name != "idle CPU" {
@@ -157,7 +157,7 @@ func TestBenchMeasuresEveryFigure(t *testing.T) {
 	}
 	w.expectLines(names, "insert, then bare originate, to INVITE", "row to INVITE", "row to first word", "idle CPU", "idle memory",
 		"last tone to kiss-off, AlarmReceiver()", "last tone to kiss-off, in-band", "last tone to kiss-off, decoded in Go")
-	if len(report.Decoders) != 8 || report.Decoders[0].Sent != 1 {
-		t.Errorf("%+v", report.Decoders)
+	if len(report.Decoders) != 8 || report.Decoders[0].Sent != 1 || len(report.Pages) != 7 || report.Pages[0].Few <= 0 {
+		t.Errorf("%+v", report)
 	}
 }

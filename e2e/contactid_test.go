@@ -98,3 +98,48 @@ func TestAlarmReceiverAcceptsOurPanel(t *testing.T) {
 		return nil
 	})
 }
+
+func TestAnUnreadableMessageAfterAGoodOneStillRings(t *testing.T) {
+	t.Parallel()
+	w, carers := terminalWorld(t, setting{}, terminals+oneGroup("phones: [160]"))
+	c, _ := w.panelReports(sim.Panel{Messages: []string{w.contactID(newEvent, 602, 0)}})
+	w.must(c.SendKeys(w.contactID(newEvent, 110, 1)[:12], 50*time.Millisecond, 50*time.Millisecond, sim.Impairment{}))
+	w.must(c.Hangup())
+	w.ringsAt(carers, "160").about("301")
+	w.expectRows("SELECT type FROM alarm ORDER BY id", "test", "unidentified")
+}
+
+func TestAChatteringKeyCannotHoldBackTheAlarm(t *testing.T) {
+	t.Parallel()
+	w, carers := terminalWorld(t, setting{}, terminals+oneGroup("phones: [160]"))
+	c := w.dials("700", "301")
+	go func() {
+		for c.Press("5") == nil {
+		}
+	}()
+	w.ringsAt(carers, "160").about("301")
+	c.isStillUp()
+}
+
+func TestAQuickCarerWaitsForTheListenIn(t *testing.T) {
+	t.Parallel()
+	w, carers := terminalWorld(t, setting{}, terminals+oneGroup("phones: [160]"))
+	room, ctx := w.dials("700", "anonymous"), w.ctx()
+	panel := sim.Panel{Messages: []string{w.contactID(newEvent, 101, 1), w.contactID(newEvent, 302, 0), w.contactID(newEvent, 606, 0)}}
+	reported := make(chan error)
+	go func() { _, err := panel.Report(ctx, room.Call); reported <- err }()
+	carer := w.ringsAt(carers, "160").answers().presses("1")
+	w.must(<-reported)
+	carer.talksTo(room)
+}
+
+func TestDifferentCallersAreNeverOneAlarm(t *testing.T) {
+	t.Parallel()
+	w, _ := terminalWorld(t, setting{}, terminals+oneGroup("phones: [160], ring: 5m"))
+	onFactoryAccount := sim.Panel{Messages: []string{need(contactid.Encode("9999", newEvent, 101, 1, 1))(t)}}
+	for _, from := range []string{"110", "220"} {
+		need(onFactoryAccount.Report(w.ctx(), w.dials("700", from).Call))(t)
+		w.must(w.dials("700", "anonymous").Hangup())
+	}
+	w.expectRows("SELECT origin, state FROM alarm ORDER BY origin", "- ringing", "- ringing", "110 ringing", "220 ringing")
+}

@@ -151,3 +151,23 @@ func TestAMissedHeartbeatIsOneTechnicalAlarm(t *testing.T) {
 		w.expectIn(w.tocsin("terminal", "export"), "1234,101,,2s")
 	})
 }
+
+func TestACancelStopsOnlyEarlierAlarmsAndNoFire(t *testing.T) {
+	t.Parallel()
+	w := runningWorld(t, setting{}, terminals+oneGroup("phones: [160], ring: 5m"))
+	panel := w.ipPanel("tcp", nil)
+	for n, data := range []string{"NMA1^Bed^", "NMA1^Bath^", "NFA2", "NBC1", "NPA3", "NBC1"} { // the last is a retry
+		panel.sends(sia(n, "1234", data, nil, time.Time{})).gets("ACK")
+	}
+	w.expectLines(w.query("SELECT type, state FROM alarm ORDER BY id"), "medical cancelled", "medical cancelled", "fire ringing", "cancel logged", "panic ringing")
+}
+
+func TestImportInAnotherCodePage(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, setting{})
+	w.apply(home)
+	path := w.write("terminals.csv", "account,origin\n1,\xd1\xe0\xe4\n")
+	w.expectIn(w.tocsin("terminal", "import", path, "--json"), "read as Windows-1252")
+	w.tocsin("terminal", "import", path, "--encoding", "windows-1251")
+	w.expectIn(w.tocsin("terminal", "list"), "Сад")
+}

@@ -19,6 +19,7 @@ import (
 	"tocsin/internal/sim"
 	"tocsin/internal/site"
 	"tocsin/internal/testbed"
+	"tocsin/media/audio"
 )
 
 const dayAndGarden = `
@@ -65,6 +66,18 @@ func TestQueuesTakeOverFromAFrozenTocsin(t *testing.T) {
 	w.server.Signal(syscall.SIGSTOP)
 	defer w.server.Signal(syscall.SIGCONT)
 	room := w.dials("701", "102")
+	w.ringsAt(carers, "160").answers().talksTo(room)
+	w.must(room.Hangup())
+	w.server.Signal(syscall.SIGCONT)
+	w.expectRows("SELECT source, state FROM alarm", "degraded confirmed") // and no second alarm from the stale AGI
+}
+
+func TestQueuesTakeOverWhenTocsinFreezesInMidDialogue(t *testing.T) {
+	t.Parallel()
+	w, carers := terminalWorld(t, setting{}, terminals+dayAndGarden)
+	room := w.dials("700", "102").hearsSound("the handshake", audio.Tone(80*time.Millisecond, 2300))
+	w.server.Signal(syscall.SIGSTOP)
+	defer w.server.Signal(syscall.SIGCONT)
 	w.ringsAt(carers, "160").answers().talksTo(room)
 }
 

@@ -66,7 +66,7 @@ func TestACallWithNoValidFrameStillRaisesAnAlarm(t *testing.T) {
 		go func() { _ = room.device.Report(ctx, room.Call) }() // it is never acknowledged
 		carer := w.ringsAt(carers, "160").about("301").answers().hears("Unidentified alarm call. Room 301.").presses("1")
 		carer.talksTo(room.call)
-		w.expectIn(w.query("SELECT detail FROM journal WHERE kind = 'raised'")[0], "no valid message: it sent", "checksum")
+		w.expectIn(w.query("SELECT detail FROM journal WHERE kind = 'raised'")[0], "could not be read: it sent", "checksum")
 	})
 }
 

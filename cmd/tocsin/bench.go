@@ -34,6 +34,7 @@ func (a *app) benchCommand() *cobra.Command {
 	}
 	cmd.Flags().IntVar(&options.Samples, "samples", 40, "alarms to time")
 	cmd.Flags().IntVar(&options.Messages, "messages", 10, "Contact ID messages to time, and to send under each impairment")
+	cmd.Flags().IntVar(&options.History, "history", 0, "also time the console's requests with this many alarms stored, such as 1000000")
 	cmd.Flags().DurationVar(&options.Idle, "idle", 10*time.Second, "how long to watch the idle server")
 	return cmd
 }
@@ -57,13 +58,18 @@ func printBench(report bench.Report) {
 	}
 	fmt.Printf("Asterisk %s; times are medians\n", report.Asterisk)
 	printTable("FIGURE VALUE P95 RATIO TARGET", rows)
-	if len(report.Decoders) == 0 {
-		return
+	if rows = nil; len(report.Decoders) > 0 {
+		for _, c := range report.Decoders {
+			rows = append(rows, []string{c.Condition, fmt.Sprint(c.Sent), fmt.Sprint(c.Tocsin), fmt.Sprint(c.AlarmReceiver)})
+		}
+		fmt.Println("\nContact ID messages read at the first try")
+		printTable("CONDITION SENT TOCSIN ALARMRECEIVER", rows)
 	}
-	rows = nil
-	for _, c := range report.Decoders {
-		rows = append(rows, []string{c.Condition, fmt.Sprint(c.Sent), fmt.Sprint(c.Tocsin), fmt.Sprint(c.AlarmReceiver)})
+	if rows = nil; len(report.Pages) > 0 {
+		for _, p := range report.Pages {
+			rows = append(rows, []string{p.Request, fmt.Sprintf("%.1f ms", p.Few), fmt.Sprintf("%.1f ms", p.Many), fmt.Sprintf("%.1f", p.Many/p.Few)})
+		}
+		fmt.Println("\nThe console's requests, with a hundredth of the history and with all of it")
+		printTable("REQUEST FEW MANY RATIO", rows)
 	}
-	fmt.Println("\nContact ID messages read at the first try")
-	printTable("CONDITION SENT TOCSIN ALARMRECEIVER", rows)
 }

@@ -10,6 +10,7 @@ import (
 
 	"tocsin/internal/protocol/profile"
 	"tocsin/internal/site"
+	"tocsin/internal/spreadsheet"
 	"tocsin/internal/telecare"
 )
 
@@ -47,6 +48,7 @@ func (a *app) listTerminals(ctx context.Context, in installation, _ []string) er
 
 func (a *app) importCommand() *cobra.Command {
 	var replace bool
+	var encoding string
 	cmd := &cobra.Command{
 		Use:   "import FILE",
 		Short: "Add and update terminals from a spreadsheet's CSV, all or none",
@@ -62,9 +64,16 @@ func (a *app) importCommand() *cobra.Command {
 				return err
 			}
 			defer file.Close()
-			s, done, err := s.ImportTerminals(args[0], file, replace)
+			text, guessed, err := spreadsheet.Recode(file, encoding)
 			if err != nil {
 				return err
+			}
+			s, done, err := s.ImportTerminals(args[0], text, replace)
+			if err != nil {
+				return err
+			}
+			if guessed {
+				done.Warnings = append(done.Warnings, args[0]+" was read as Windows-1252; if `tocsin terminal list` looks wrong, import it again with --encoding")
 			}
 			includes := in.fingerprint()
 			if _, err := in.sites.Apply(ctx, s, author(), base); err != nil {
@@ -77,6 +86,7 @@ func (a *app) importCommand() *cobra.Command {
 			})
 		}),
 	}
+	cmd.Flags().StringVar(&encoding, "encoding", "", "the file's, such as windows-1251, if it is not Unicode or Windows-1252")
 	cmd.Flags().BoolVar(&replace, "replace", false, "also remove the terminals that the file lacks")
 	return cmd
 }

@@ -117,6 +117,9 @@ func (s *Service) act(source Source, tickets []*ticket) {
 		if t.history != nil && t.Alarm.Active {
 			s.start(s.newRecorder(t.Alarm, t.history), t.history)
 		}
+		if running := s.lookUp(t.Alarm.CallID); running != nil && t.Calling != nil {
+			running.room.calling.Store(&t.Calling)
+		}
 		if t.Rejected != "" {
 			s.Log.Warn("rejected a request", "source", source, "site", t.Site, "id", store.Clip(t.ID, maxID), "reason", t.Rejected)
 		}

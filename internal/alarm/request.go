@@ -71,7 +71,7 @@ func newTicket(r store.Request, sites *catalog.Catalog) *ticket {
 		Origin: cut("origin", r.Origin, maxLabel),
 		Type:   cut("type", r.Type, maxLabel),
 		Text:   cut("text", r.Text, maxText),
-		Signal: r.Signal, Voice: r.Voice, Fault: r.Fault, TestGroup: r.TestGroup, By: r.By, Degraded: r.Degraded,
+		Signal: r.Signal, Voice: r.Voice, Calling: r.Calling, Fault: r.Fault, TestGroup: r.TestGroup, By: r.By, Degraded: r.Degraded,
 	}}
 	t.Signal.Terminal, t.Signal.Element = cut("terminal", r.Signal.Terminal, maxLabel), cut("element", r.Signal.Element, maxLabel)
 	t.Signal.Code = cut("code", r.Signal.Code, maxCode)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"tocsin/ari"
@@ -33,11 +34,12 @@ var (
 // A room is the far end of an alarm that came from a terminal. It has at most
 // one resident on the line, and may have none.
 type room struct {
-	sw     *pbx.Switch
-	script *script
-	alarm  store.Alarm
-	site   func() *site.Site
-	calls  sync.WaitGroup
+	sw      *pbx.Switch
+	script  *script
+	alarm   store.Alarm
+	site    func() *site.Site
+	calls   sync.WaitGroup
+	calling atomic.Pointer[context.Context] // as in the latest request
 
 	mu     sync.Mutex
 	latest *resident

@@ -42,7 +42,7 @@ func (s *Service) Connect(a store.Alarm, channelID string) bool {
 func (t *ticket) describeSignal() {
 	stamp := time.Now().UTC().Format("20060102T150405.000000")
 	if t.Degraded != nil {
-		t.Type, t.Signal = protocol.Unidentified, store.Signal{Terminal: cmp.Or(t.Origin, "anonymous"), Element: protocol.Itself}
+		t.Type, t.Signal = protocol.Unidentified, store.Signal{Terminal: cmp.Or(t.Origin, protocol.Anonymous), Element: protocol.Itself}
 		if terminal, ok := t.home.TerminalAt(t.Origin); ok {
 			t.Origin, t.Signal.Terminal, t.Signal.CallBack = terminal.Origin, terminal.Account, terminal.Phone
 		}
@@ -60,7 +60,7 @@ func (t *ticket) describeSignal() {
 // retried finds the alarm that a terminal is only repeating.
 func (t *ticket) retried(ctx context.Context, q store.Queries) (store.Alarm, error) {
 	const enough = 20
-	if t.answeredInDegradedMode() || t.Type == protocol.Heartbeat {
+	if t.answeredInDegradedMode() || t.Type == protocol.Heartbeat || t.Signal.Terminal == protocol.Anonymous {
 		return store.Alarm{}, store.ErrNotFound
 	}
 	earlier, err := q.Alarms(ctx, store.AlarmFilter{Site: t.Site, Terminal: t.Signal.Terminal, Type: t.Type, Element: t.Signal.Element, Limit: enough})
@@ -71,7 +71,9 @@ func (t *ticket) retried(ctx context.Context, q store.Queries) (store.Alarm, err
 		// Somebody who is on the line again, or was cut off, needs a carer
 		// even if the last one has only just confirmed.
 		needsCarer := (t.Voice || t.Degraded != nil || a.State == store.Cancelled) && a.State != store.Logged
-		return a.Code == t.Signal.Code && (a.State == store.Ringing || !needsCarer && time.Since(a.RaisedAt) < retryWindow)
+		// Terminals left on their factory account differ only in their origin.
+		same := a.Code == t.Signal.Code && a.Origin == t.Origin && a.Text == t.Text
+		return same && (a.State == store.Ringing || !needsCarer && time.Since(a.RaisedAt) < retryWindow)
 	})
 	if i < 0 {
 		return store.Alarm{}, store.ErrNotFound

@@ -9,12 +9,8 @@ import (
 	"tocsin/internal/store"
 )
 
-const (
-	// A terminal that has only just reported may still be getting ready to talk.
-	justReported, readyPatience = 10 * time.Second, 2 * time.Second
-	// maxVisit frees the phone of a carer whose hang-up never arrived.
-	maxVisit = 2 * time.Hour
-)
+// maxVisit frees the phone of a carer whose hang-up never arrived.
+const maxVisit = 2 * time.Hour
 
 var errRoomChanged = errors.New("the room has come or gone")
 
@@ -22,8 +18,8 @@ var errRoomChanged = errors.New("the room has come or gone")
 // room back whenever it is not on the line.
 func (t *talk) visitRoom() {
 	const offers = 2
-	if t.room.occupant() == nil && time.Since(t.room.alarm.RaisedAt) < justReported {
-		t.pause(readyPatience)
+	if calling := t.room.calling.Load(); calling != nil && t.err == nil && t.room.occupant() == nil {
+		t.until(*calling, t.call.AwaitEnd) // it may yet ask to talk
 	}
 	for offered := 0; t.err == nil; offered++ {
 		if who := t.room.occupant(); who != nil {
@@ -53,7 +49,7 @@ func (t *talk) callBack() {
 	}
 	who := t.room.callBack()
 	if who != nil {
-		t.until(who.settled, func(ctx context.Context) error { return t.call.Ringback(ctx, callBackRing+readyPatience) })
+		t.until(who.settled, func(ctx context.Context) error { return t.call.Ringback(ctx, 2*callBackRing) })
 	}
 	if who == nil || who.present.Err() != nil {
 		t.say(prompt.NoReply)

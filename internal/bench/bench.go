@@ -26,6 +26,7 @@ import (
 type Options struct {
 	Samples  int // alarms to time
 	Messages int // of Contact ID, to time and for each condition; 0 for none
+	History  int // alarms to store before timing the console's requests; 0 for none
 	Idle     time.Duration
 	Root     string // the Asterisk to use; may be empty
 }
@@ -47,6 +48,7 @@ type Report struct {
 	Asterisk string       `json:"asterisk"`
 	Figures  []Figure     `json:"figures"`
 	Decoders []Comparison `json:"decoders"`
+	Pages    []PageTime   `json:"pages"`
 }
 
 const siteTemplate = `
@@ -115,22 +117,13 @@ func Run(ctx context.Context, o Options) (Report, error) {
 		return Report{}, err
 	}
 	idle, err := idleFigures(ctx, server.PID(), o.Idle)
-	if report.Figures = append(report.Figures, idle...); err != nil || o.Messages == 0 {
-		return report, err
+	if report.Figures = append(report.Figures, idle...); err == nil && o.Messages > 0 {
+		panels := panelTrial{receiver{adapter: inBand}, receiver{inBand, cfg.Listen.SIP}, receiver{leaky, cfg.Listen.SIP}}
+		err = panels.run(ctx, &report, installation.Root, filepath.Join(dir, "peer"), o.Messages)
 	}
-
-	peer, err := testbed.StartAlarmReceiver(ctx, installation.Root, filepath.Join(dir, "peer"), inBand.Addr())
-	if err != nil {
-		return Report{}, err
+	if err == nil && o.History > 0 {
+		report.Pages, err = pageTimes(ctx, cfg, t.db, o.History)
 	}
-	defer peer.Kill()
-	panels := panelTrial{receiver{inBand, peer.SIP}, receiver{inBand, cfg.Listen.SIP}, receiver{leaky, cfg.Listen.SIP}}
-	kissOff, err := panels.kissOff(ctx, o.Messages)
-	if err != nil {
-		return Report{}, err
-	}
-	report.Figures = append(report.Figures, kissOff...)
-	report.Decoders, err = panels.decoders(ctx, o.Messages)
 	return report, err
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"tocsin/internal/protocol/contactid"
 	"tocsin/internal/sim"
+	"tocsin/internal/testbed"
 )
 
 // A Comparison is how many of the same messages each decoder read at the first try.
@@ -77,6 +78,23 @@ func (r receiver) call(ctx context.Context, panel sim.Panel, seed uint64) ([]sim
 // panelTrial has Tocsin behind both kinds of adapter that send tones. With the
 // first, Asterisk decodes them for it; with the second, it does so itself.
 type panelTrial struct{ theirs, inBand, leaky receiver }
+
+// run starts AlarmReceiver() in dir, and adds to report.
+func (t panelTrial) run(ctx context.Context, report *Report, root, dir string, messages int) error {
+	peer, err := testbed.StartAlarmReceiver(ctx, root, dir, t.theirs.adapter.Addr())
+	if err != nil {
+		return err
+	}
+	defer peer.Kill()
+	t.theirs.server = peer.SIP
+	kissOff, err := t.kissOff(ctx, messages)
+	if err != nil {
+		return err
+	}
+	report.Figures = append(report.Figures, kissOff...)
+	report.Decoders, err = t.decoders(ctx, messages)
+	return err
+}
 
 func (t panelTrial) kissOff(ctx context.Context, samples int) ([]Figure, error) {
 	receivers := []receiver{t.theirs, t.inBand, t.leaky}

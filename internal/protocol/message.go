@@ -28,6 +28,9 @@ const (
 	Heartbeat    = "heartbeat"    // a terminal that has fallen silent
 )
 
+// Anonymous stands for the account of a caller who gave neither that nor a caller id.
+const Anonymous = "anonymous"
+
 // Itself is the Element of a message that the terminal raised on its own.
 const Itself = "terminal"
 

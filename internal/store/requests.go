@@ -24,6 +24,8 @@ type Request struct {
 	TestGroup string `json:"-"` // makes it a test call to that group
 	By        string `json:"-"` // the user who cancels or confirms
 	Voice     bool   `json:"-"` // somebody is waiting on the line
+	// Calling ends once the terminal has had its say, and is on the line or not.
+	Calling context.Context `json:"-"`
 	// Degraded is a call that the dialplan took while Tocsin was away. Origin is its caller id.
 	Degraded *DegradedCall `json:"-"`
 }

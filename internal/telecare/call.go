@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net"
 	"strings"
+	"time"
 
 	"tocsin/agi"
 	"tocsin/dialplan"
@@ -20,6 +21,9 @@ import (
 // errNotStored is why a call goes to the degraded route without an acknowledgement.
 var errNotStored = errors.New("the alarm could not be stored")
 
+// timeToTap is enough to answer a call and tap its audio.
+const timeToTap = 3 * time.Second
+
 // A call is one run of a script on a terminal's channel.
 type call struct {
 	*Service
@@ -28,8 +32,9 @@ type call struct {
 	number  site.Number
 
 	line     *line
-	reported bool   // a message has been stored
-	trouble  string // the latest reason why none has
+	reported bool            // a message has been stored
+	trouble  string          // why keys since the last message could not be read
+	calling  context.Context // ends with the report script
 }
 
 // report takes what the terminal has to say. Unless it tells the dialplan
@@ -38,13 +43,21 @@ func (c *call) report(ctx context.Context) error {
 	if err := c.Ready(ctx); err != nil {
 		return err
 	}
+	// Should this fail, the dialplan has given up on us and taken the call.
+	if err := renewWatchdog(c.session, timeToTap); err != nil {
+		return err
+	}
+	var finish context.CancelFunc
+	c.calling, finish = context.WithCancel(ctx)
+	defer finish()
 	talkTo, err := c.converse(ctx)
-	if !c.reported && !errors.Is(err, errNotStored) {
+	if (!c.reported || c.trouble != "") && !errors.Is(err, errNotStored) {
 		// It may be a faulty terminal, or a person; either may need help.
-		var failure error
-		if talkTo, failure = c.raiseUnidentified(ctx, err == nil); failure != nil {
+		unidentified, failure := c.raiseUnidentified(ctx, err == nil)
+		if failure != nil {
 			return failure
 		}
+		talkTo = cmp.Or(talkTo, unidentified)
 	}
 	if err != nil {
 		return err
@@ -58,9 +71,6 @@ func (c *call) report(ctx context.Context) error {
 
 // converse returns the alarm, if any, for which the terminal stays on the line.
 func (c *call) converse(ctx context.Context) (*store.Alarm, error) {
-	if err := c.session.Set(dialplan.WatchdogVariable, "0"); err != nil {
-		return nil, err
-	}
 	if err := c.session.Answer(); err != nil {
 		return nil, err
 	}
@@ -89,7 +99,7 @@ func (c *call) disconnectAfterTalk(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := c.session.Set(dialplan.WatchdogVariable, "0"); err != nil {
+	if err := renewWatchdog(c.session, timeToTap); err != nil {
 		return err
 	}
 	way, err := c.session.Get(sendVariable)
@@ -130,7 +140,7 @@ func (c *call) wayBack() string {
 // store raises a message's alarm. Nothing may be acknowledged before it returns.
 func (c *call) store(ctx context.Context, m protocol.Message, voice bool) (store.Alarm, error) {
 	request, terminal, known := requestFor(c.home, m)
-	request.Voice, request.Signal.CallBack = voice, cmp.Or(terminal.Phone, c.wayBack())
+	request.Voice, request.Calling, request.Signal.CallBack = voice, c.calling, cmp.Or(terminal.Phone, c.wayBack())
 	if !known {
 		// Nobody knows what this device is, so whatever it says is worth a look.
 		request.Origin, request.Signal.Technical = c.callerOrigin(), m.ListenIn && m.Technical
@@ -139,7 +149,8 @@ func (c *call) store(ctx context.Context, m protocol.Message, voice bool) (store
 	if err != nil {
 		return alarm, fmt.Errorf("%w: %w", errNotStored, err)
 	}
-	c.reported = true
+	c.reported, c.trouble = true, ""
+	c.line.giveMoreTime()
 	return alarm, nil
 }
 
@@ -153,10 +164,10 @@ func (c *call) callerOrigin() string {
 func (c *call) raiseUnidentified(ctx context.Context, onLine bool) (*store.Alarm, error) {
 	terminal, _ := c.home.TerminalAt(c.callerID())
 	alarm, err := c.Service.store(ctx, store.Request{
-		Site: c.home.Name, Origin: c.callerOrigin(), Type: protocol.Unidentified, Voice: onLine,
-		Note: "no valid message: " + cmp.Or(c.trouble, "it sent nothing"),
+		Site: c.home.Name, Origin: c.callerOrigin(), Type: protocol.Unidentified, Voice: onLine, Calling: c.calling,
+		Note: "a message could not be read: " + cmp.Or(c.trouble, "it sent nothing"),
 		Signal: store.Signal{
-			Terminal: cmp.Or(terminal.Account, c.callerID(), "anonymous"),
+			Terminal: cmp.Or(terminal.Account, c.callerID(), protocol.Anonymous),
 			Element:  protocol.Itself,
 			CallBack: cmp.Or(terminal.Phone, c.wayBack()),
 		},

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"tocsin/agi"
+	"tocsin/dialplan"
 	"tocsin/internal/pbx"
 	"tocsin/internal/site"
 	"tocsin/media/dtmf"
@@ -29,6 +30,7 @@ type line struct {
 	send    site.Send
 	asAudio bool      // the way in which the next command goes out
 	busy    time.Time // until when our own tones play
+	giveUp  time.Time // when nothing more is listened for
 
 	mu      sync.Mutex
 	current *listening
@@ -44,10 +46,26 @@ const (
 
 func newLine(session *agi.Session, tap *pbx.Tap, send site.Send, record *recording) *line {
 	l := &line{session: session, tap: tap, record: record, send: send, asAudio: send == site.SendAudio}
-	if tap != nil {
+	if l.giveMoreTime(); tap != nil {
 		l.decoder.Go(l.decode)
 	}
 	return l
+}
+
+// giveMoreTime bounds the wait for the next valid message, however a stuck key chatters.
+func (l *line) giveMoreTime() { l.giveUp = time.Now().Add(30 * time.Second) }
+
+// renewWatchdog has the dialplan take the call if nothing is heard from us
+// for d and a little longer, which is enough to store an alarm.
+func renewWatchdog(session *agi.Session, d time.Duration) error {
+	return session.Set(dialplan.WatchdogVariable, fmt.Sprintf("%.1f", (d+storePatience+500*time.Millisecond).Seconds()))
+}
+
+func (l *line) awaitKey(ctx context.Context, timeout time.Duration) (rune, error) {
+	if err := renewWatchdog(l.session, timeout); err != nil {
+		return 0, err
+	}
+	return l.session.WaitForDigit(ctx, timeout)
 }
 
 func (l *line) close() {
@@ -83,7 +101,7 @@ func (l *line) heard(by way, key rune, length time.Duration) {
 // listen returns the first message that e accepts. If the line goes quiet
 // without one, it returns none, and what each way brought.
 func (l *line) listen(e expectation) (result, error) {
-	ctx, stop := context.WithCancel(context.Background())
+	ctx, stop := context.WithDeadline(context.Background(), l.giveUp)
 	defer stop()
 	current := newListening(e, l.busy, stop)
 	defer current.timer.Stop()
@@ -94,7 +112,7 @@ func (l *line) listen(e expectation) (result, error) {
 	var err error
 	for left := l.timeLeft(); err == nil && ctx.Err() == nil && left > 0; left = l.timeLeft() {
 		var key rune
-		if key, err = l.session.WaitForDigit(ctx, left); key != 0 {
+		if key, err = l.awaitKey(ctx, left); key != 0 {
 			l.heard(byAsterisk, key, 0)
 		}
 	}
@@ -117,7 +135,7 @@ func (l *line) timeLeft() time.Duration {
 // pause waits for our own tones to end, and then for d.
 func (l *line) pause(d time.Duration) error {
 	for end := time.Now().Add(max(time.Until(l.busy), 0) + d); time.Until(end) > time.Millisecond; {
-		if _, err := l.session.WaitForDigit(context.Background(), time.Until(end)); err != nil {
+		if _, err := l.awaitKey(context.Background(), time.Until(end)); err != nil {
 			return err
 		}
 	}
@@ -128,6 +146,9 @@ func (l *line) pause(d time.Duration) error {
 func (l *line) press(keys string, length, gap time.Duration) error {
 	if !l.asAudio {
 		l.record.command(keys, site.SendEvents)
+		if err := renewWatchdog(l.session, time.Duration(len(keys))*(length+gap)); err != nil {
+			return err
+		}
 		return l.session.Exec("SendDTMF", fmt.Sprintf("%s,%d,%d", keys, gap.Milliseconds(), length.Milliseconds()))
 	}
 	l.record.command(keys, site.SendAudio)

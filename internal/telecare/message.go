@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"tocsin/internal/protocol"
@@ -62,10 +63,11 @@ func (s *Service) store(ctx context.Context, request store.Request, cancels, hea
 }
 
 // cancelAlarmsOf stops what the sender of a cancel message raised before it.
+// A burglar's cancel must not silence a fire, so those are left to a person.
 func (s *Service) cancelAlarmsOf(ctx context.Context, cancel store.Alarm) error {
 	ringing, err := s.Store.Alarms(ctx, store.AlarmFilter{Site: cancel.Site, Terminal: cancel.Terminal, State: store.Ringing, Limit: 100})
 	for _, alarm := range ringing {
-		if err == nil && !alarm.Technical {
+		if err == nil && !alarm.Technical && alarm.RaisedAt.Before(cancel.RaisedAt) && !slices.Contains([]string{"fire", "smoke", "gas"}, alarm.Type) {
 			_, err = s.Alarms.Report(ctx, store.Request{Action: "cancel", Site: alarm.Site, ID: alarm.ID})
 		}
 	}
