@@ -36,7 +36,7 @@ function languageSwitch() {
 
 /** @param {Context} context */
 function siteSwitch({ session, site }) {
-  if (session.sites.length < 2) return site && h("p", { class: "site-name" }, site.name);
+  if (session.sites.length < 2) return site && h("p", { class: "site-name" }, h("span", t("shell.site")), site.name);
   const select = h("select", { value: site?.id }, session.sites.map(({ id, name }) => h("option", { value: id }, name)));
   // A page that is not in the menu is about something that the other site lacks.
   const path = document.querySelector("nav [aria-current]") ? location.pathname : "/";

@@ -28,7 +28,7 @@ function phonesNow({ journal }) {
  * @param {() => number} now by the server's clock
  */
 export function alarmCard(alarm, mayAct, now) {
-  const name = nameOf(alarm);
+  const name = nameOf(alarm), origin = originOf(alarm);
   const clock = h("span", { role: "timer" }), group = h("dd"), phones = h("dd"), problem = h("div");
 
   /**
@@ -53,8 +53,8 @@ export function alarmCard(alarm, mayAct, now) {
 
   const element = h("li", { class: alarm.source === "test" ? "alarm test" : "alarm" },
     h("div", { class: "alarm-head" },
-      h("h3", h("span", { class: "origin" }, originOf(alarm)), " ", h("span", typeOf(alarm))),
-      testBadge(alarm), clock),
+      h("h3", h("span", { class: origin.length > 6 ? "origin long" : "origin" }, origin), " ", typeOf(alarm), testBadge(alarm)),
+      clock),
     h("div", { class: "alarm-body" },
       h("p", { class: "free-text" }, alarm.text),
       h("dl", { class: "facts" },

@@ -107,7 +107,9 @@ export function follow({ onChange, onLive }) {
       for (const { id } of picture.ringing()) {
         const story = await api("GET", alarmPath(id), { stay: true }).catch(() => null);
         if (!story || closed) return;
-        picture.learn(story, story.journal);
+        // It may have ended, and been forgotten, while the answer was on its way.
+        const current = picture.ringing().find((alarm) => alarm.id === id);
+        if (current) picture.learn(current, story.journal);
         onChange(picture);
       }
     }

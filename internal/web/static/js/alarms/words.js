@@ -2,7 +2,7 @@
 
 import { pageURL } from "../lib/api.js";
 import { h } from "../lib/dom.js";
-import { t, term } from "../lib/i18n.js";
+import { locale, t, term } from "../lib/i18n.js";
 
 /** @typedef {import("../lib/types.js").Alarm} Alarm */
 /** @typedef {import("../lib/types.js").Entry} Entry */
@@ -17,10 +17,10 @@ export const stateBadge = (alarm) => h("span", { class: `badge ${states[alarm.st
 export const testBadge = (alarm) => alarm.source === "test" && h("span", { class: "badge test" }, t("alarm.test"));
 
 /** @param {Alarm} alarm */
-export const originOf = (alarm) => alarm.origin || t("alarm.noOrigin");
+export const originOf = (alarm) => alarm.origin || (alarm.source === "test" ? t("alarm.testCall") : t("alarm.noOrigin"));
 
 /** @param {Alarm} alarm */
-export const typeOf = (alarm) => term("alarmType", alarm.type);
+export const typeOf = (alarm) => (alarm.source === "test" ? "" : term("alarmType", alarm.type));
 
 /** @param {Alarm} alarm */
 export const nameOf = (alarm) => [originOf(alarm), typeOf(alarm)].filter(Boolean).join(", ");
@@ -48,7 +48,8 @@ export const secondsBetween = (from, to) => (Date.parse(to) - Date.parse(from)) 
 
 /** @param {number} seconds */
 export function duration(seconds) {
-  const whole = Math.max(0, Math.round(seconds));
+  if (seconds < 10) return `${Math.max(0, seconds).toLocaleString(locale, { maximumFractionDigits: 1 })} s`;
+  const whole = Math.round(seconds);
   const minutes = Math.floor(whole / 60);
   if (minutes === 0) return `${whole} s`;
   return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;

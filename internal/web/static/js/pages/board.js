@@ -14,6 +14,7 @@ import { formatTime } from "../lib/ui.js";
 
 const pollMs = 3000;
 const tickMs = 500;
+const settleMs = 1000;
 
 /**
  * @param {Context} context
@@ -25,12 +26,17 @@ function ringingSection({ can }, now) {
   const calm = h("p", { class: "card calm", hidden: true }, t("board.calm"));
   const spoken = h("p", { class: "visually-hidden", "aria-live": "assertive" });
   const showCards = liveList(list, heading, (/** @type {Story} */ alarm) => alarmCard(alarm, can("operator"), now));
+  let settledAt = 0;
   /**
    * @param {Story[]} alarms
    * @param {boolean} trusted no alarms is good news only then
    */
   function show(alarms, trusted) {
+    const before = [...list.children];
     showCards(alarms);
+    // When one card takes another's place, a click that was meant for the first must not confirm it.
+    if (before.some((card, i) => list.children[i] !== card)) settledAt = performance.now() + settleMs;
+    list.classList.toggle("settling", performance.now() < settledAt);
     calm.hidden = alarms.length > 0 || !trusted;
     setText(spoken, alarms.length > 0 ? t("board.spoken", { names: alarms.map(nameOf).join("; ") }) : "");
   }

@@ -48,8 +48,8 @@ function alarmTable(alarms, site) {
     rows: alarms.map((alarm) => [
       h("a", { href: recordURL(alarm) }, formatTime(alarm.raised_at, site)),
       h("strong", originOf(alarm)),
-      [typeOf(alarm), " ", testBadge(alarm)],
-      h("span", { class: "free-text" }, alarm.text),
+      testBadge(alarm) || typeOf(alarm),
+      alarm.text !== "" && h("span", { class: "free-text" }, alarm.text),
       groupName(alarm.group),
       [stateBadge(alarm), h("p", { class: "hint" }, response(alarm))],
     ]),
