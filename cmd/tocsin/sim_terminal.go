@@ -50,8 +50,8 @@ func (a *app) simTerminalCommand() *cobra.Command {
 		Short: "Stand in for a telecare terminal or a Contact ID panel",
 		Long: "Stand in for a telecare terminal or a Contact ID panel, and fail unless it is acknowledged.\n" +
 			"It is also the trunk that the call comes in by, so it answers for the carers as `sim pbx` does.\n" + behaviourHelp,
-		Example: "  tocsin sim terminal --account 1234 --type fall --element pendant 160=busy\n" +
-			"  tocsin sim terminal --protocol contact-id --event 1110/01/002 --event 606 --dtmf inband",
+		Example: "  tocsin sim terminal --protocol neat --account 1234 --type fall --element pendant 160=busy\n" +
+			"  tocsin sim terminal --event 1110/01/002 --event 606 --dtmf inband",
 		RunE: a.withConfig(func(ctx context.Context, cfg *config.Config, phones []string) error {
 			tell := a.narrator()
 			f.terminal.Narrate = func(what string) { tell("terminal", what) }
@@ -81,7 +81,7 @@ func (a *app) simTerminalCommand() *cobra.Command {
 	flags.StringVar(&f.dial.Number, "dial", "700", "the `number` to call")
 	flags.StringVar(&f.dial.From, "from", "", "the caller `id`, or with --secret the SIP user (default anonymous)")
 	flags.StringVar(&f.dial.Secret, "secret", "", "the SIP user's `secret`")
-	flags.StringVar(&f.protocol, "protocol", "neat", "a profile's `name` or file, or "+site.ContactID)
+	flags.StringVar(&f.protocol, "protocol", site.ContactID, "a profile's `name` or file, or "+site.ContactID)
 	flags.StringVar(&f.terminal.Account, "account", "1234", "the terminal's `account`")
 	flags.StringVar(&f.terminal.Type, "type", "medical", "the alarm `type`, from the profile's events")
 	flags.StringVar(&f.terminal.Element, "element", "", "the `element` that raised it (default the profile's first)")
@@ -90,7 +90,7 @@ func (a *app) simTerminalCommand() *cobra.Command {
 	flags.DurationVar(&f.linger, "linger", 30*time.Second, "the longest it goes on answering for the carers after its own call")
 	cmd.PreRunE = func(*cobra.Command, []string) error {
 		if panel := f.protocol == site.ContactID; panel && (flags.Changed("type") || flags.Changed("element")) {
-			return errors.New("a Contact ID panel takes --event, not --type or --element")
+			return errors.New("a Contact ID panel takes --event, not --type or --element; for those, name a profile with --protocol")
 		} else if !panel && flags.Changed("event") {
 			return errors.New("--event needs --protocol " + site.ContactID)
 		}
