@@ -1,0 +1,100 @@
+// Turns the lines that a revision added and removed into sentences.
+
+import { t } from "../lib/i18n.js";
+import { differences, follow, namingKeys } from "./identity.js";
+import { describeEntry, describeValue, entryName, label } from "./words.js";
+
+/** @typedef {import("./types.js").Entry} Entry */
+
+/**
+ * Reads a line of the server's canonical YAML, which has only flow lists and mappings.
+ * @param {string} line
+ * @returns {[string, any]} its key and value
+ */
+function parseLine(line) {
+  const tokens = [...line.matchAll(/"(?:[^"\\]|\\.)*"|[{}[\]]|[^\s"{}[\],:][^{}[\],:]*/g)].map(([token]) => token);
+  let next = 1;
+  /** @returns {unknown} */
+  function value() {
+    const token = tokens[next++];
+    if (token !== "[" && token !== "{") return unquote(token);
+    const items = [];
+    while (next < tokens.length && tokens[next] !== "]" && tokens[next] !== "}") items.push(token === "[" ? value() : [value(), value()]);
+    next++;
+    return token === "[" ? items : Object.fromEntries(/** @type {[string, unknown][]} */ (items));
+  }
+  return [tokens[0], value()];
+}
+
+/** @param {string} token */
+function unquote(token) {
+  try {
+    return token.startsWith('"') ? JSON.parse(token) : token;
+  } catch {
+    return token; // YAML has a few escapes that JSON lacks
+  }
+}
+
+/**
+ * Sorts lines into the entries of each list, and the site's own settings.
+ * @param {string[]} lines
+ */
+function gather(lines) {
+  /** @type {Record<string, Entry[]>} */
+  const lists = Object.fromEntries(Object.keys(namingKeys).map((list) => [list, []]));
+  /** @type {Entry} */
+  const settings = {};
+  for (const [key, value] of lines.map(parseLine)) {
+    if (key in lists) lists[key].push(value);
+    else if (key === "holidays") Object.assign(settings, value);
+    else settings[key] = value;
+  }
+  return { lists, settings };
+}
+
+/**
+ * @param {Entry} before
+ * @param {Entry} after
+ * @returns {string[]}
+ */
+function describeDifferences(before, after) {
+  return differences(before, after).map((key) => {
+    if (key === "ami") return `${label(key)} (${describeDifferences(before.ami ?? {}, after.ami ?? {}).join("; ")})`;
+    return `${label(key)}: ${describeValue(key, before[key])} → ${describeValue(key, after[key])}`;
+  });
+}
+
+/**
+ * @param {string} list
+ * @param {Entry[]} removed
+ * @param {Entry[]} added
+ */
+function describeList(list, removed, added) {
+  const whole = (/** @type {Entry} */ entry) => ({ name: entryName(list, entry), details: describeEntry(entry, namingKeys[list]) });
+  // Rules have no names, so they are told apart by their conditions.
+  const name = (/** @type {Entry} */ entry) => (list === "rules" && whole(entry).details ? `${whole(entry).name} (${whole(entry).details})` : whole(entry).name);
+  const places = follow(list, removed, added);
+  const kept = new Set(places);
+  return [
+    ...removed.map((entry, i) => {
+      if (places[i] < 0) return t("edit.change.removed", whole(entry));
+      const details = describeDifferences(entry, added[places[i]]).join("; ");
+      return details ? t("edit.change.edited", { name: name(entry), details }) : t("edit.moved", { name: name(entry) });
+    }),
+    ...added.filter((_, i) => !kept.has(i)).map((entry) => t("edit.change.added", whole(entry))),
+  ];
+}
+
+/**
+ * Says what a revision changed, one sentence for each thing.
+ * @param {import("./types.js").Revision} revision
+ */
+export function describeRevision(revision) {
+  const before = gather(revision.removed);
+  const after = gather(revision.added);
+  const created = after.settings.site && !before.settings.site;
+  return [
+    ...(created ? [t("edit.change.created", { name: after.settings.site })] : describeDifferences(before.settings, after.settings)),
+    ...Object.keys(namingKeys).flatMap((list) => describeList(list, before.lists[list], after.lists[list])),
+  ];
+}

@@ -1,0 +1,33 @@
+// The site as the API sends it. docs/site.md describes the keys.
+
+/** @typedef {{name: string, phones: string[], mode?: string, ring?: string, confirm?: string, repeat?: number, escalate_to?: string, escalate_after?: number}} Group */
+/** @typedef {{days?: string[], hours?: string[], origins?: string[], types?: string[], group: string}} Rule */
+/** @typedef {{name: string, host?: string, context?: string, transport?: string, user?: string, secret?: string, register?: boolean, dtmf?: string, caller_id?: string}} Trunk */
+/** @typedef {{number: string, name?: string, user?: string, secret?: string, dtmf?: string}} Phone */
+/** @typedef {{dial: string, service: string, protocol?: string, send?: string, call_back?: string}} DialledNumber */
+/** @typedef {{account: string, origin: string, phone?: string, heartbeat?: string, key?: string}} Terminal */
+
+/**
+ * @typedef {object} SiteDocument
+ * @property {string} site
+ * @property {string} timezone
+ * @property {string} language
+ * @property {{country?: string, dates: string[]}} holidays
+ * @property {string[]} priorities
+ * @property {string} [give_up_after]
+ * @property {Trunk[]} trunks
+ * @property {Phone[]} phones
+ * @property {Group[]} groups
+ * @property {Rule[]} rules
+ * @property {string} [default_group]
+ * @property {DialledNumber[]} numbers
+ * @property {Terminal[]} terminals
+ */
+
+/** @typedef {"trunks" | "phones" | "groups" | "rules" | "numbers" | "terminals"} ListName */
+/** @typedef {Record<string, any>} Entry Any mapping of the document, for code that treats them all alike. */
+/** @typedef {{location: string, kind: string, message: string}} Warning */
+/** @typedef {{id: string, revision: number, document: SiteDocument, warnings: Warning[], protocols: string[], countries: string[]}} SiteView */
+/** @typedef {{revision: number, author: string, at: string, added: string[], removed: string[]}} Revision */
+
+export {};

@@ -1,0 +1,123 @@
+// Puts the site's keys and values into the reader's words.
+
+import { groupName } from "../alarms/words.js";
+import { locale, t, term } from "../lib/i18n.js";
+import { namingKeys } from "./identity.js";
+
+/** @typedef {import("./types.js").Entry} Entry */
+
+export const weekdays = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+export const secondsIn = { hour: 3600, minute: 60, second: 1 };
+
+/**
+ * Writes a date that belongs to no time zone.
+ * @param {string} date such as 2027-01-15
+ * @param {Intl.DateTimeFormatOptions} format
+ */
+export function formatDate(date, format) {
+  return new Date(`${date}T00:00Z`).toLocaleDateString(locale, { ...format, timeZone: "UTC" });
+}
+
+/** @param {string} day one of weekdays, or "holiday" */
+function dayName(day) {
+  // 2024 began on a Monday.
+  return day === "holiday" ? t("edit.day.holiday") : formatDate(`2024-01-0${weekdays.indexOf(day) + 1}`, { weekday: "long" });
+}
+
+/** @param {string[]} days in the week's order */
+function describeDays(days) {
+  const places = days.map((day) => weekdays.indexOf(day)).filter((place) => place >= 0);
+  const last = places.length - 1;
+  if (last < 2 || places[last] - places[0] !== last) return days.map(dayName).join(", ");
+  return [t("edit.day.range", { from: dayName(days[0]), to: dayName(days[last]) }), ...days.slice(last + 1).map(dayName)].join(", ");
+}
+
+/** @param {string} date month-day for every year, or year-month-day */
+export function describeDate(date) {
+  if (date.length > "01-31".length) return formatDate(date, { dateStyle: "long" });
+  return t("edit.date.yearly", { date: formatDate(`2024-${date}`, { day: "numeric", month: "long" }) });
+}
+
+/**
+ * Reads a time such as 1m30s as a number of the largest unit that fits it.
+ * @param {string} period
+ */
+export function measure(period) {
+  const sizes = /** @type {Record<string, number>} */ ({ h: 3600, m: 60, s: 1 });
+  const seconds = [...period.matchAll(/([\d.]+)([hms])/g)].reduce((sum, [, amount, unit]) => sum + Number(amount) * sizes[unit], 0);
+  const [unit, size] = Object.entries(secondsIn).find(([, size]) => seconds % size === 0) ?? ["second", 1];
+  return { seconds, unit, amount: seconds / size };
+}
+
+/** @param {string} author such as "user:anna" */
+export function authorName(author) {
+  return author.replace(/^user:/, "");
+}
+
+/** @param {string} key */
+export function label(key) {
+  return term("edit.key", key);
+}
+
+/**
+ * @param {string} key
+ * @param {unknown} value
+ * @returns {string}
+ */
+export function describeValue(key, value) {
+  const items = [value ?? []].flat().map(String);
+  if (items.length === 0) return ["days", "hours", "origins", "types"].includes(key) ? t(`edit.any.${key}`) : t("edit.none");
+  if (key === "days") return describeDays(items);
+  return items.map((item) => describeItem(key, item)).join(", ");
+}
+
+/**
+ * @param {string} key
+ * @param {string} item
+ */
+function describeItem(key, item) {
+  switch (key) {
+    case "group": case "default_group":
+      return groupName(item);
+    case "types": case "priorities":
+      return term("alarmType", item);
+    case "mode": case "confirm": case "send": case "call_back": case "dtmf": case "register": case "protocol":
+      return term(`edit.${key}`, item);
+    case "ring": case "heartbeat": case "give_up_after": {
+      const { amount, unit } = measure(item);
+      return amount.toLocaleString(locale, { style: "unit", unit, unitDisplay: "long" });
+    }
+    case "hours":
+      return item.replace("-", "–");
+    case "dates":
+      return describeDate(item);
+    case "country":
+      return new Intl.DisplayNames(locale, { type: "region" }).of(item) ?? item;
+    case "language":
+      return new Intl.DisplayNames(locale, { type: "language" }).of(item) ?? item;
+    case "secret": case "key":
+      return "••••••";
+    default:
+      return item;
+  }
+}
+
+/**
+ * Lists an entry's keys and values.
+ * @param {Entry} entry
+ * @param {string} [except] a key to leave out
+ */
+export function describeEntry(entry, except) {
+  return Object.keys(entry).filter((key) => key !== except).map((key) => `${label(key)}: ${describeValue(key, entry[key])}`).join("; ");
+}
+
+/**
+ * Names an entry, as in "group Night" or "rule 2".
+ * @param {string} list
+ * @param {Entry} entry
+ * @param {number} [index] if it is known
+ */
+export function entryName(list, entry, index) {
+  if (list === "rules" && index !== undefined) return t("edit.ruleNumber", { number: index + 1 });
+  return t(`edit.name.${list}`, { name: describeValue(namingKeys[list], entry[namingKeys[list]]) });
+}
