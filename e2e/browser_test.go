@@ -3,6 +3,7 @@ package e2e
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -21,8 +22,8 @@ import (
 )
 
 const (
-	desktop, handset = 1280, 360
-	userPassword     = "correct horse battery"
+	desktop, tablet, handset = 1280, 768, 360
+	userPassword             = "correct horse battery"
 )
 
 // A browser is somebody at the console, in Chromium. Its steps wait for what
@@ -128,7 +129,7 @@ func (b *browser) until(condition string) *browser {
 	b.w.Helper()
 	return b.eventually(func(ctx context.Context) error {
 		if met, err := chromedp.Run(ctx, chromedp.Evaluate[bool]("Boolean("+condition+")")); !met {
-			return fmt.Errorf("never true: %s (last error: %w)", condition, err)
+			return errors.Join(fmt.Errorf("never true: %s", condition), err)
 		}
 		return nil
 	})

@@ -76,6 +76,8 @@ func TestConsolePagesAreAccessibleAndTranslated(t *testing.T) {
 				b.prefers("dark").expectAccessible().screenshot(name + "-dark").prefers("light")
 			case "ca":
 				b.resize(handset).expectAccessible().screenshot(name).resize(desktop)
+			case "it":
+				b.resize(tablet).expectAccessible().screenshot(name).resize(desktop)
 			}
 		}
 	}

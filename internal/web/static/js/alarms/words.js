@@ -50,9 +50,8 @@ export const secondsBetween = (from, to) => (Date.parse(to) - Date.parse(from)) 
 export function duration(seconds) {
   if (seconds < 10) return `${Math.max(0, seconds).toLocaleString(locale, { maximumFractionDigits: 1 })} s`;
   const whole = Math.round(seconds);
-  const minutes = Math.floor(whole / 60);
-  if (minutes === 0) return `${whole} s`;
-  return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  const parts = { h: Math.floor(whole / 3600), min: Math.floor(whole / 60) % 60, s: whole % 60 };
+  return Object.entries(parts).filter(([, count]) => count > 0).map(([unit, count]) => `${count} ${unit}`).join(" ");
 }
 
 /**

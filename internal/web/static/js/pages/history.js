@@ -47,7 +47,7 @@ function alarmTable(alarms, site) {
     headings: [t("alarm.raised"), t("alarm.origin"), t("alarm.type"), t("alarm.text"), t("alarm.group"), t("alarm.state")],
     rows: alarms.map((alarm) => [
       h("a", { href: recordURL(alarm) }, formatTime(alarm.raised_at, site)),
-      h("strong", originOf(alarm)),
+      h("strong", { class: "free-text" }, originOf(alarm)),
       testBadge(alarm) || typeOf(alarm),
       alarm.text !== "" && h("span", { class: "free-text" }, alarm.text),
       groupName(alarm.group),
