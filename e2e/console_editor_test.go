@@ -108,11 +108,11 @@ func TestConsoleEditorsConflictThenRollBack(t *testing.T) {
 	// Anna's rule is moved and changed under her.
 	anna.click("Edit: rule 2").fill("Rooms", "150-159")
 	berta.click("Edit: rule 2").fill("Group to ring", "Nurse").saves("Save").click("Move up: rule 2").sees("to place 1 of 3")
-	anna.click("Save").sees("not saved, because "+berta.user, "Group to ring: Night → Nurse")
+	anna.click("Save").sees("Not saved", "What "+berta.user+" changed", "Group to ring: Night → Nurse")
 	anna.expectField("Rooms", "150-159").expectField("Group to ring", "Nurse").review("conflict").saves("Save")
 	w.expectIn(w.tocsin("export"), "{origins: [\"150-159\"], group: Nurse}\n  - {origins: [\"100-199\"], group: Day}")
 
-	berta.click("Move down: rule 1").sees("not saved, because "+anna.user, "Rooms: 150 → 150-159")
+	berta.click("Move down: rule 1").sees("Not saved", "What "+anna.user+" changed", "Rooms: 150 → 150-159")
 
 	// What Anna edits is deleted under her, and its neighbour is not edited instead.
 	anna.click("Edit: rule 2").fill("Rooms", "300")
@@ -120,7 +120,7 @@ func TestConsoleEditorsConflictThenRollBack(t *testing.T) {
 	anna.click("Save").sees("has been deleted or replaced").saves("Save")
 	w.expectIn(w.tocsin("export"), "{types: [medical], group: Nurse}\n  - {origins: [\"300\"], group: Day}")
 
-	anna.open("/changes").sees(berta.user, "Deleted a rule for Day. Rooms: 100-199", "Added a rule for Day. Rooms: 300")
+	anna.open("/changes").sees(berta.user, "Deleted a rule for Day.\nRooms: 100-199", "Added a rule for Day.\nRooms: 300")
 	anna.click("Go back to this version: Version 1").saves("Go back to this version").sees("Version 7")
 	if restored := w.tocsin("export"); restored != original {
 		t.Errorf("rolled back to:\n%s\nnot to:\n%s", restored, original)
@@ -139,11 +139,9 @@ func TestConsoleWizardLeadsFromNothingToATestCall(t *testing.T) {
 	w.rings("160").rejects(486)
 	call := w.rings("161")
 	b.sees("160: Busy", "Pick up, listen, and press 1.")
-	b.open(evaluate[string](b, "location.pathname + location.search")).sees("161 was rung")
-	call.answers()
-	b.sees("161 picked up")
-	call.confirms()
+	call.answers().confirms()
 	b.sees("It works: 161 confirmed the test.").review("setup-test")
+	b.open(evaluate[string](b, "location.pathname + location.search")).sees("161 picked up", "It works")
 }
 
 func TestConsoleWizardGivesPhonesTheirLogins(t *testing.T) {
@@ -180,6 +178,7 @@ func TestConsoleEditsHolidaysLinesAndOneOfManyTerminals(t *testing.T) {
 	b.fill("Find by account, room or phone", "annexe").sees("Showing 1 of 1")
 	b.click("Edit: terminal AA1").fill("Must report every", "1440").saves("Save").sees("24 hours")
 	w.expectIn(strings.ToLower(w.tocsin("export")), "heartbeat: 24h, key: ", key)
+	b.open("/changes").sees("Changed terminal AA1.\nMust report every: none → 24 hours", "And 9997 more")
 
 	w.apply(home + oneGroup("phones: [200, 160]") + equipment)
 	b.open("/holidays").click("Add a holiday").fill("Date", "2027-06-24").click("Save").sees("already on the list")
@@ -221,10 +220,11 @@ func TestConsoleEditorIsAccessibleAndTranslated(t *testing.T) {
 		check := func(name string) {
 			// A missing key is also a console error, which fails the test.
 			b.seesNo("edit.")
-			if language == "en" {
+			switch language {
+			case "en":
 				b.review(name)
-			} else {
-				b.resize(handset).expectAccessible().screenshot(name + "-" + language).resize(desktop)
+			case "ca": // its words are long
+				b.resize(handset).prefers("dark").expectAccessible().screenshot(name + "-ca").prefers("light").resize(desktop)
 			}
 		}
 		for _, page := range editorPages {

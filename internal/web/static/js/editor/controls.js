@@ -123,7 +123,7 @@ export function count(key, value, max) {
 export function period(key, value, { max, hint }) {
   const given = value ? measure(value) : { amount: "", unit: "minute" };
   const amount = h("input", { value: given.amount, inputmode: "decimal", autocomplete: "off" });
-  const unit = h("select", { value: secondsIn[/** @type {keyof secondsIn} */ (given.unit)], "aria-label": `${t("edit.unit")}: ${label(key)}` },
+  const unit = h("select", { value: secondsIn[given.unit], "aria-label": `${t("edit.unit")}: ${label(key)}` },
     Object.entries(secondsIn).map(([name, size]) => h("option", { value: size }, t(`edit.unit.${name}`))));
   const node = field(label(key), amount, hint);
   const row = h("div", { class: "inline" });

@@ -57,7 +57,7 @@ export function editDialog(store, { title, find, controls: build, put, blank = {
     try {
       await store.save((document) => put(document, find(document) ? changes : { ...blank, ...values }));
     } catch (error) {
-      if (error instanceof Conflict) error.message = `${rebase(values, changes)} ${error.message}`;
+      if (error instanceof Conflict) error.advise(rebase(values, changes));
       throw error;
     }
     announce(t("edit.saved"));

@@ -5,6 +5,7 @@ import { differences, follow, namingKeys } from "./identity.js";
 import { describeEntry, describeValue, entryName, label } from "./words.js";
 
 /** @typedef {import("./types.js").Entry} Entry */
+/** @typedef {{what: string, details: string}} Change */
 
 /**
  * Reads a line of the server's canonical YAML, which has only flow lists and mappings.
@@ -68,33 +69,37 @@ function describeDifferences(before, after) {
  * @param {string} list
  * @param {Entry[]} removed
  * @param {Entry[]} added
+ * @returns {Change[]}
  */
 function describeList(list, removed, added) {
-  const whole = (/** @type {Entry} */ entry) => ({ name: entryName(list, entry), details: describeEntry(entry, namingKeys[list]) });
-  // Rules have no names, so they are told apart by their conditions.
-  const name = (/** @type {Entry} */ entry) => (list === "rules" && whole(entry).details ? `${whole(entry).name} (${whole(entry).details})` : whole(entry).name);
+  const rest = (/** @type {Entry} */ entry) => describeEntry(entry, namingKeys[list]);
   const places = follow(list, removed, added);
   const kept = new Set(places);
   return [
     ...removed.map((entry, i) => {
-      if (places[i] < 0) return t("edit.change.removed", whole(entry));
-      const details = describeDifferences(entry, added[places[i]]).join("; ");
-      return details ? t("edit.change.edited", { name: name(entry), details }) : t("edit.moved", { name: name(entry) });
+      const name = entryName(list, entry);
+      if (places[i] < 0) return { what: t("edit.change.removed", { name }), details: rest(entry) };
+      // Rules have no names, so they are told apart by their conditions.
+      const which = { name: list === "rules" && rest(entry) ? `${name} (${rest(entry)})` : name };
+      const details = describeDifferences(entry, added[places[i]]).join(" · ");
+      return { what: details ? t("edit.change.edited", which) : t("edit.change.moved", which), details };
     }),
-    ...added.filter((_, i) => !kept.has(i)).map((entry) => t("edit.change.added", whole(entry))),
+    ...added.filter((_, i) => !kept.has(i)).map((entry) => ({ what: t("edit.change.added", { name: entryName(list, entry) }), details: rest(entry) })),
   ];
 }
 
 /**
- * Says what a revision changed, one sentence for each thing.
+ * Says what a revision changed.
  * @param {import("./types.js").Revision} revision
+ * @returns {Change[]}
  */
 export function describeRevision(revision) {
   const before = gather(revision.removed);
   const after = gather(revision.added);
   const created = after.settings.site && !before.settings.site;
+  const settings = created ? [t("edit.change.created", { name: after.settings.site })] : describeDifferences(before.settings, after.settings);
   return [
-    ...(created ? [t("edit.change.created", { name: after.settings.site })] : describeDifferences(before.settings, after.settings)),
+    ...settings.map((what) => ({ what, details: "" })),
     ...Object.keys(namingKeys).flatMap((list) => describeList(list, before.lists[list], after.lists[list])),
   ];
 }

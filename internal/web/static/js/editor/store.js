@@ -12,7 +12,21 @@ import { authorName } from "./words.js";
 const changesShown = 8;
 
 /** Somebody else saved first. The store has their version by now, and `errors` lists what they did. */
-export class Conflict extends ApiError {}
+export class Conflict extends ApiError {
+  /**
+   * @param {string} who
+   * @param {string[]} changes
+   */
+  constructor(who, changes) {
+    super(412, t("edit.conflict", { who }), changes.map((message) => ({ location: "", message })));
+    this.who = who;
+  }
+
+  /** @param {string} advice what to do next */
+  advise(advice) {
+    this.message = t("edit.conflict", { who: this.who, advice });
+  }
+}
 
 export class Store {
   /** @type {(() => void)[]} */
@@ -109,7 +123,7 @@ async function conflictSince(seen) {
   const { items } = await api("GET", "/site/revisions");
   const unseen = items.filter(({ revision }) => revision > seen).reverse();
   const who = new Intl.ListFormat(locale).format(new Set(unseen.map(({ author }) => authorName(author))));
-  const changes = unseen.flatMap(describeRevision);
+  const changes = unseen.flatMap(describeRevision).map(({ what, details }) => `${what} ${details}`);
   if (changes.length > changesShown) changes.splice(changesShown, Infinity, t("edit.change.more", { count: changes.length - changesShown }));
-  return new Conflict(412, t("edit.conflict", { who }), changes.map((message) => ({ location: "", message })));
+  return new Conflict(who, changes);
 }

@@ -2,11 +2,12 @@
 
 import { groupName } from "../alarms/words.js";
 import { locale, t, term } from "../lib/i18n.js";
-import { namingKeys } from "./identity.js";
+import { fold, namingKeys } from "./identity.js";
 
 /** @typedef {import("./types.js").Entry} Entry */
 
 export const weekdays = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+/** @type {Record<string, number>} */
 export const secondsIn = { hour: 3600, minute: 60, second: 1 };
 
 /**
@@ -49,9 +50,9 @@ export function measure(period) {
   return { seconds, unit, amount: seconds / size };
 }
 
-/** @param {string} author such as "user:anna" */
+/** @param {string} author "user:NAME" or "cli:NAME" */
 export function authorName(author) {
-  return author.replace(/^user:/, "");
+  return author.startsWith("cli:") ? t("edit.byCommand", { name: author.slice("cli:".length) }) : author.replace(/^user:/, "");
 }
 
 /** @param {string} key */
@@ -79,8 +80,11 @@ function describeItem(key, item) {
   switch (key) {
     case "group": case "default_group":
       return groupName(item);
-    case "types": case "priorities":
-      return term("alarmType", item);
+    case "types": case "priorities": {
+      // Rules match the word that is sent, so a translation must not hide it.
+      const name = term("alarmType", item);
+      return fold(name) === fold(item) ? name : `${name} (${item})`;
+    }
     case "mode": case "confirm": case "send": case "call_back": case "dtmf": case "register": case "protocol":
       return term(`edit.${key}`, item);
     case "ring": case "heartbeat": case "give_up_after": {
@@ -108,7 +112,7 @@ function describeItem(key, item) {
  * @param {string} [except] a key to leave out
  */
 export function describeEntry(entry, except) {
-  return Object.keys(entry).filter((key) => key !== except).map((key) => `${label(key)}: ${describeValue(key, entry[key])}`).join("; ");
+  return Object.keys(entry).filter((key) => key !== except).map((key) => `${label(key)}: ${describeValue(key, entry[key])}`).join(" · ");
 }
 
 /**

@@ -7,21 +7,22 @@ import { fill, h } from "../lib/dom.js";
 import { t } from "../lib/i18n.js";
 import { announce, errorNotice, formatTime, formDialog } from "../lib/ui.js";
 
+/** @typedef {import("../editor/revision.js").Change} Change */
 /** @typedef {import("../editor/types.js").Revision} Revision */
 
-const sentencesShown = 8;
+const changesShown = 8;
 
 /**
  * Folds a long list away, and only builds it on request: an import can change 10,000 terminals.
- * @param {string[]} sentences
+ * @param {Change[]} changes
  */
-function sentenceList(sentences) {
-  const items = (/** @type {string[]} */ some) => h("ul", some.map((sentence) => h("li", sentence)));
-  if (sentences.length === 0) return h("p", { class: "empty" }, t("edit.change.nothing"));
-  const rest = sentences.slice(sentencesShown);
-  const details = h("details", h("summary", t("edit.change.more", { count: rest.length })));
-  details.addEventListener("toggle", () => details.append(items(rest)), { once: true });
-  return [items(sentences.slice(0, sentencesShown)), rest.length > 0 && details];
+function changeList(changes) {
+  const items = (/** @type {Change[]} */ some) => h("ul", some.map(({ what, details }) => h("li", what, h("div", { class: "muted" }, details))));
+  if (changes.length === 0) return h("p", { class: "empty" }, t("edit.change.nothing"));
+  const rest = changes.slice(changesShown);
+  const folded = h("details", h("summary", t("edit.change.more", { count: rest.length })));
+  folded.addEventListener("toggle", () => folded.append(items(rest)), { once: true });
+  return [items(changes.slice(0, changesShown)), rest.length > 0 && folded];
 }
 
 /**
@@ -56,7 +57,7 @@ export default async function (main, context) {
         revision.revision === store.view.revision
           ? h("span", { class: "badge ok" }, t("edit.inForce"))
           : context.can("supervisor") && rowButton(t("edit.restore"), name, () => rollBack(revision), { class: "button" })),
-      sentenceList(describeRevision(revision)));
+      changeList(describeRevision(revision)));
   }
 
   /**
