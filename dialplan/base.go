@@ -97,6 +97,7 @@ func moduleList(modules []string) *conf {
 
 func transports(h Host) *conf {
 	c := newConf().section("global").set("type", "global").set("user_agent", "Tocsin").
+		set("max_initial_qualify_time", "1").           // until its first ping, a trunk shows as offline
 		set("endpoint_identifier_order", "username,ip") // a phone may share its address with a trunk
 	for _, protocol := range []string{"udp", "tcp"} {
 		c.section("transport-"+protocol).set("type", "transport").set("protocol", protocol).set("bind", h.SIP.String())

@@ -63,11 +63,12 @@ func (a *API) admit(r *http.Request) (caller, huma.StatusError) {
 	// A credential seen before has limits of its own, whatever else comes from its address.
 	known, recognised := a.Users.Recognise(who.secret)
 	bucket, key := a.limits.strangers, who.address
-	if recognised && !reading && (operation == "POST /alarms" || strings.HasPrefix(operation, "POST /alarms/")) {
+	switch {
+	case recognised && (operation == "POST /alarms" || strings.HasPrefix(operation, "POST /alarms/")):
 		bucket, key = a.limits.alarms, known.ID
-	} else if recognised {
+	case recognised:
 		bucket, key = a.limits.users, known.ID
-	} else if who.secret != "" {
+	case who.secret != "":
 		bucket = a.limits.newcomers
 	}
 	if !bucket.allow(key) {

@@ -95,9 +95,10 @@ func (a *API) view(who caller) *siteReply {
 		Protocols: append([]string{site.ContactID}, profile.Names(a.Profiles)...), Countries: rules.Countries()}
 	for _, problem := range s.Plan.Warnings() {
 		w := warning{site.Finding{Location: "default_group", Message: problem.Message}, "other"}
-		if problem.Part == rules.InGroups {
+		switch problem.Part {
+		case rules.InGroups:
 			w.Location, w.Kind = fmt.Sprintf("groups[%d]", problem.Index), "unused-group"
-		} else if problem.Part == rules.InRules {
+		case rules.InRules:
 			if w.Location = fmt.Sprintf("rules[%d]", problem.Index); strings.Contains(problem.Message, "can never match") {
 				w.Kind = "dead-rule"
 			}
