@@ -56,14 +56,15 @@ func Base(h Host) (Files, error) {
 			set("ring", "425/1000,0/4000").set("busy", "425/500,0/500").set("congestion", "425/250,0/250"),
 
 		// Asterisk complains when these are missing.
-		"acl.conf":        newConf(),
-		"ccss.conf":       general(),
-		"cel.conf":        general(),
-		"features.conf":   general(),
-		"pjproject.conf":  newConf(),
-		"queuerules.conf": general(),
-		"stasis.conf":     newConf(),
-		"udptl.conf":      general(),
+		"acl.conf":              newConf(),
+		"ccss.conf":             general(),
+		"cel.conf":              general(),
+		"features.conf":         general(),
+		"pjproject.conf":        newConf(),
+		"queuerules.conf":       general(),
+		"stasis.conf":           newConf(),
+		"websocket_client.conf": newConf(),
+		"udptl.conf":            general(),
 	})
 }
 

@@ -30,6 +30,7 @@ type Parts struct {
 	Events   *events.Dispatcher
 	Server   Server
 	Profiles string // the directory of the installer's terminal profiles
+	SIP      string // where the managed Asterisk listens; empty if Asterisk is external
 	Log      *slog.Logger
 }
 

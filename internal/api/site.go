@@ -24,12 +24,13 @@ import (
 const maxSiteBody = 4 << 20
 
 type siteView struct {
-	ID        string        `json:"id"`
-	Revision  int64         `json:"revision"`
-	Document  site.Document `json:"document" doc:"Its secrets are shown only to admins."`
-	Warnings  []warning     `json:"warnings"`
-	Protocols []string      `json:"protocols"`
-	Countries []string      `json:"countries"`
+	ID         string        `json:"id"`
+	Revision   int64         `json:"revision"`
+	Document   site.Document `json:"document" doc:"Its secrets are shown only to admins."`
+	Warnings   []warning     `json:"warnings"`
+	Protocols  []string      `json:"protocols"`
+	Countries  []string      `json:"countries"`
+	SIPAddress string        `json:"sip_address,omitempty" doc:"Where the managed Asterisk listens."`
 }
 
 type warning struct {
@@ -92,7 +93,7 @@ func (a *API) view(who caller) *siteReply {
 		s, revision = who.site, who.revision // removed this very moment
 	}
 	view := siteView{ID: who.siteID, Revision: revision, Document: s.Document(), Warnings: []warning{},
-		Protocols: append([]string{site.ContactID}, profile.Names(a.Profiles)...), Countries: rules.Countries()}
+		Protocols: append([]string{site.ContactID}, profile.Names(a.Profiles)...), Countries: rules.Countries(), SIPAddress: a.SIP}
 	for _, problem := range s.Plan.Warnings() {
 		w := warning{site.Finding{Location: "default_group", Message: problem.Message}, "other"}
 		switch problem.Part {

@@ -18,8 +18,12 @@ import (
 
 // console is everything that needs a login, or leads to one.
 func (s *server) console() http.Handler {
-	routes := api.New(api.Parts{Store: s.apart, Users: &auth.Users{Store: s.apart}, Sites: s.sites, Alarms: s.alarms, Events: s.events,
-		Server: s, Profiles: s.cfg.Profiles, Log: s.log})
+	parts := api.Parts{Store: s.apart, Users: &auth.Users{Store: s.apart}, Sites: s.sites, Alarms: s.alarms, Events: s.events,
+		Server: s, Profiles: s.cfg.Profiles, Log: s.log}
+	if s.managed != nil {
+		parts.SIP = s.cfg.Listen.SIP
+	}
+	routes := api.New(parts)
 	metrics := s.metrics.handler()
 	guardedMetrics := routes.ForAllSites(metrics)
 

@@ -63,7 +63,8 @@ func (l *listening) add(by way, key rune) {
 		l.allow(max(l.first, l.between))
 	}
 	for skip := 0; skip <= strayKeys && skip < len(keys) && l.message == ""; skip++ {
-		if l.accepts(keys[skip:]) {
+		// One way may catch only a scrap of something longer, and that may look like an ACK.
+		if scrap := len(l.longest()) > 2*len(keys)+strayKeys; !scrap && l.accepts(keys[skip:]) {
 			l.message = keys[skip:]
 		}
 	}

@@ -23,13 +23,14 @@ func hear(from time.Time, keys string) (got result, stopped bool) {
 
 func TestKeysThatComeBothWaysAreNotDoubled(t *testing.T) {
 	for keys, want := range map[string]string{
-		"aacd":     "1134",
-		"AACD":     "1134",
-		"aAaAcCdD": "1134",
-		"aAaCcDd":  "1134", // the audio lost one
-		"bbaacd":   "1134", // after two strays
-		"bbbaacd":  "",
-		"aAcD":     "", // halves do not make a whole
+		"aacd":            "1134",
+		"AACD":            "1134",
+		"aAaAcCdD":        "1134",
+		"aAaCcDd":         "1134", // the audio lost one
+		"bbaacd":          "1134", // after two strays
+		"bbbaacd":         "",
+		"bbbbbbbbbbbAACD": "", // a scrap of something longer
+		"aAcD":            "", // halves do not make a whole
 	} {
 		if got, stopped := hear(time.Time{}, keys); got.message != want || stopped != (want != "") {
 			t.Errorf("%s: got %+v", keys, got)

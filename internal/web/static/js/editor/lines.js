@@ -120,7 +120,7 @@ export function phoneList(store, state) {
   return new List(store, {
     list: "phones",
     role: "admin",
-    above: store.can("admin") && h("p", { class: "notice" }, t("edit.phones.server", { host: location.hostname })),
+    above: store.can("admin") && h("p", { class: "notice" }, whereToRegister(store.view.sip_address)),
     headings: [label("number"), label("name"), t("edit.login"), t("edit.state")],
     cells: (/** @type {Phone} */ phone) => [h("strong", phone.number), phone.name, loginCell(phone, entryName("phones", phone)), state("phone", phone.number)],
     controls: (/** @type {Partial<Phone>} */ phone, /** @type {Phone[]} */ others) => ({
@@ -133,4 +133,16 @@ export function phoneList(store, state) {
     settle: (site, phone, oldNumber) => rewritePhones(site, (number) => (number === oldNumber ? phone.number : number)),
     usedBy: (site, phone) => usersOf(site, (number) => number === phone.number),
   }).node;
+}
+
+/**
+ * Tells an admin what to type into a phone, and warns if no phone could reach it.
+ * @param {string | undefined} listener Where the managed Asterisk listens.
+ * @returns {string}
+ */
+function whereToRegister(listener) {
+  if (!listener) return t("edit.phones.external");
+  const address = listener.replace(/^(0\.0\.0\.0|\[::\])/, location.hostname);
+  const loopback = /^(127\.|\[::1\])/.test(listener);
+  return [t("edit.phones.server", { address }), loopback && t("edit.phones.loopback")].filter(Boolean).join(" ");
 }

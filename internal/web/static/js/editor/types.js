@@ -27,7 +27,7 @@
 /** @typedef {"trunks" | "phones" | "groups" | "rules" | "numbers" | "terminals"} ListName */
 /** @typedef {Record<string, any>} Entry Any mapping of the document, for code that treats them all alike. */
 /** @typedef {{location: string, kind: string, message: string}} Warning */
-/** @typedef {{id: string, revision: number, document: SiteDocument, warnings: Warning[], protocols: string[], countries: string[]}} SiteView */
+/** @typedef {{id: string, revision: number, document: SiteDocument, warnings: Warning[], protocols: string[], countries: string[], sip_address?: string}} SiteView */
 /** @typedef {{revision: number, author: string, at: string, added: string[], removed: string[]}} Revision */
 
 export {};
