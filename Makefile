@@ -26,8 +26,13 @@ demo: setup build
 
 # The race detector needs cgo, though Tocsin does not. No cached results: they
 # know nothing of Asterisk, or of the binary that the scenarios build.
+GO_TEST := CGO_ENABLED=1 go test -race -count=1 -timeout 30m
+
+# In three runs, so that tones at machine speed never compete with browsers or fuzzers for a core.
 test: setup-tests
-	CGO_ENABLED=1 go test -race -count=1 ./...
+	$(GO_TEST) $$(go list ./... | grep -v '/e2e$$')
+	$(GO_TEST) ./e2e -skip '^TestConsole'
+	$(GO_TEST) ./e2e -run '^TestConsole' -parallel 3
 
 bench: setup-tests build
 	bin/tocsin bench

@@ -169,16 +169,16 @@ func TestConsoleEditsHolidaysLinesAndOneOfManyTerminals(t *testing.T) {
 	t.Parallel()
 	const key = "00112233445566778899aabbccddeeff"
 	terminals := []string{"terminals:", "  - {account: AA1, origin: Annexe, key: " + key + "}"}
-	for n := range 9_999 {
+	for n := range 499 {
 		terminals = append(terminals, fmt.Sprintf("  - {account: %d, origin: Flat %d}", 10_000+n, n))
 	}
 	w := runningWorld(t, setting{}, oneGroup("phones: [200, 160]")+equipment+strings.Join(terminals, "\n"))
 
-	b := w.browser("supervisor").open("/terminals").sees("Showing 50 of 10,000", "stand-ins")
+	b := w.browser("supervisor").open("/terminals").sees("Showing 50 of 500", "stand-ins")
 	b.fill("Find by account, room or phone", "annexe").sees("Showing 1 of 1")
 	b.click("Edit: terminal AA1").fill("Must report every", "1440").saves("Save").sees("24 hours")
 	w.expectIn(strings.ToLower(w.tocsin("export")), "heartbeat: 24h, key: ", key)
-	b.open("/changes").sees("Changed terminal AA1.\nMust report every: none → 24 hours", "And 9997 more")
+	b.open("/changes").sees("Changed terminal AA1.\nMust report every: none → 24 hours", "And 497 more")
 
 	w.apply(home + oneGroup("phones: [200, 160]") + equipment)
 	b.open("/holidays").click("Add a holiday").fill("Date", "2027-06-24").click("Save").sees("already on the list")

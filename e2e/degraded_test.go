@@ -150,14 +150,14 @@ func TestExternalAsteriskServesTerminalsAndFallsBackWhenStasisFails(t *testing.T
 	w.start()
 	device := sim.Terminal{Profile: need(profile.Find("neat", ""))(t), Account: "1234", Type: "medical", Element: "pendant"}
 
-	room := (&terminal{w.dials("700", "301"), device}).isAcknowledged().isTold(sim.Talk)
+	room := (&terminal{call: w.dials("700", "301"), device: device}).isAcknowledged().isTold(sim.Talk)
 	carer := w.rings("160").about("101").answers().hears(medicalAlarm).presses("1")
 	carer.talksTo(room.call)
 	w.must(carer.Hangup())
 	room.isTold(sim.Disconnect).ends()
 
 	// The AGI succeeds, and then Stasis finds nobody there.
-	room = (&terminal{w.dials("700", "301"), device}).isAcknowledged()
+	room = (&terminal{call: w.dials("700", "301"), device: device}).isAcknowledged()
 	w.rings("160").about("101")
 	cutARI()
 	room.isTold(sim.Talk)

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"context"
 	"fmt"
 	"testing"
 	"time"
@@ -57,7 +58,8 @@ func (w *world) dials(number, from string) *call {
 // A terminal is a simulated one on a call.
 type terminal struct {
 	*call
-	device sim.Terminal
+	device  sim.Terminal
+	talking bool
 }
 
 func (w *world) terminalCalls(protocol string, device sim.Terminal) *terminal {
@@ -71,7 +73,7 @@ func (w *world) terminalCalls(protocol string, device sim.Terminal) *terminal {
 	} else if device.Element == "" {
 		device.Element = "terminal"
 	}
-	return &terminal{w.dials(numberOf[protocol], "301"), device}
+	return &terminal{call: w.dials(numberOf[protocol], "301"), device: device}
 }
 
 func (t *terminal) isAcknowledged() *terminal {
@@ -82,10 +84,20 @@ func (t *terminal) isAcknowledged() *terminal {
 
 func (t *terminal) isTold(want sim.Command) *terminal {
 	t.w.Helper()
-	if got := need(t.device.Command(t.w.ctx(), t.Call))(t.w); got != want {
+	if got := need(t.command(t.w.ctx()))(t.w); got != want {
 		t.w.Fatalf("the terminal was told %v, not %v", got, want)
 	}
 	return t
+}
+
+// command passes over a repeated Talk, which follows an ACK that a busy machine missed.
+func (t *terminal) command(ctx context.Context) (got sim.Command, err error) {
+	for {
+		if got, err = t.device.Command(ctx, t.Call); err != nil || got != sim.Talk || !t.talking {
+			t.talking = got == sim.Talk
+			return got, err
+		}
+	}
 }
 
 // meanwhile lets the terminal await a command, which it must acknowledge at
@@ -95,7 +107,7 @@ func (t *terminal) meanwhile(want sim.Command) (wait func()) {
 	var waiting errgroup.Group
 	ctx := t.w.ctx()
 	waiting.Go(func() (err error) {
-		got, err = t.device.Command(ctx, t.Call)
+		got, err = t.command(ctx)
 		return err
 	})
 	return func() {

@@ -110,10 +110,8 @@ trunks: [{name: own, context: from-internal}, {name: direct, host: "$PBX"}]
 
 func TestExternalAsteriskThatCannotFetchSpeech(t *testing.T) {
 	t.Parallel()
-	t.Run("refused", func(t *testing.T) { expectToneInsteadOfSpeech(t, http.NotFound) })
-	t.Run("hanging", func(t *testing.T) {
-		expectToneInsteadOfSpeech(t, func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })
-	})
+	t.Run("refused", func(t *testing.T) { expectToneInsteadOfSpeech(t, false) })
+	t.Run("hanging", func(t *testing.T) { expectToneInsteadOfSpeech(t, true) })
 }
 
 func TestAnAlarmThatWaitsForAsteriskIsAFault(t *testing.T) {
@@ -130,13 +128,19 @@ func TestAnAlarmThatWaitsForAsteriskIsAFault(t *testing.T) {
 	w.expectState("A1", "ringing")
 }
 
-func expectToneInsteadOfSpeech(t *testing.T, handler http.HandlerFunc) {
+func expectToneInsteadOfSpeech(t *testing.T, hang bool) {
 	t.Parallel()
 	w := newWorld(t, setting{})
 	pbx := newExistingPBX(w)
-	nowhere := httptest.NewServer(handler)
+	over := make(chan struct{})
+	nowhere := httptest.NewServer(http.HandlerFunc(func(rw http.ResponseWriter, r *http.Request) {
+		if hang {
+			<-over
+		}
+		http.NotFound(rw, r)
+	}))
 	defer nowhere.Close()
-	defer nowhere.CloseClientConnections()
+	defer close(over)
 	pbx.configureTocsin("speech_url: " + nowhere.URL)
 	w.apply(home + oneGroup("phones: [160], repeat: 10"))
 	pbx.install()

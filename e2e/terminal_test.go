@@ -252,11 +252,11 @@ func TestFiftyTerminalsAtOnce(t *testing.T) {
 			if err != nil {
 				return err
 			}
-			rooms[n] = &terminal{&call{c, w, "en"}, sim.Terminal{Profile: neat, Account: fmt.Sprint(5000 + n), Type: "medical", Element: "pendant"}}
+			rooms[n] = &terminal{call: &call{c, w, "en"}, device: sim.Terminal{Profile: neat, Account: fmt.Sprint(5000 + n), Type: "medical", Element: "pendant"}}
 			if err := rooms[n].device.Report(ctx, c); err != nil {
 				return err
 			}
-			_, err = rooms[n].device.Command(ctx, c)
+			_, err = rooms[n].command(ctx)
 			return err
 		})
 	}

@@ -31,7 +31,7 @@ func (s *Switch) TestPlayback(ctx context.Context, speaker *speech.Speaker) erro
 	if err != nil {
 		return fmt.Errorf("calling the context %s: %w", dialplan.ProbeContext, err)
 	}
-	if _, err = call.playFile(ctx, clip, ""); !errors.Is(err, errFetchHangs) {
+	if _, err = call.playFile(ctx, clip, ""); err == nil || errors.Is(err, ErrUnplayable) {
 		s.fetchHangs.Store(false)
 	}
 	return err
