@@ -158,6 +158,8 @@ func TestAnAdminOfOneSiteReachesNothingOfAnother(t *testing.T) {
 	for stream.lines.Scan() {
 	}
 	w.must(stream.lines.Err())
+	w.tocsin("site", "remove", "other")
+	chief.do("POST /sites", `{"name": "other", "timezone": "UTC"}`).is(409, "has been")
 }
 
 func (w *world) logIn(name, password string) *client {
@@ -218,6 +220,12 @@ func TestLimitsRefuseClearlyAndSpareAlarms(t *testing.T) {
 	c.do("POST /alarms", `{"id": `).is(400)
 	c.do("POST /alarms", `{"id": " "}`).is(422, "id is empty")
 	c.do("GET /alarms?stat=ringing", "").is(422, "stat")
+
+	for range 100 {
+		c.events("")
+	}
+	c.do("GET /events", "").is(429, "too many streams")
+	w.client("another", "viewer").events("")
 
 	flood := func(c *client, path string) {
 		t.Helper()

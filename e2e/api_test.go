@@ -200,6 +200,9 @@ func TestEditingTheSiteOverTheAPI(t *testing.T) {
 		beas.Document.Groups[0].Phones = []string{"170"}
 		bea.put(beas).is(412, "user:ana", "revision 2")
 
+		beas.Revision = 3
+		bea.put(beas).is(412)
+
 		beas = read(bea)
 		beas.Document.Trunks[0].Host = "127.0.0.1:1"
 		bea.put(beas).is(403, "only an admin")

@@ -49,7 +49,9 @@ func (a *app) userCommand() *cobra.Command {
 	reset := password.register(&cobra.Command{
 		Use: "password NAME", Short: "Give a user a new password, and end their sessions", Args: cobra.ExactArgs(1),
 		RunE: a.withUser(func(ctx context.Context, users *auth.Users, account store.Account, _ []string) error {
-			return a.setPassword(password, func(secret string) (store.Account, error) { return account, users.Update(ctx, account, secret, "") })
+			return a.setPassword(password, func(secret string) (store.Account, error) {
+				return account, users.SetPassword(ctx, account.Name, secret, "")
+			})
 		}),
 	})
 	return family("user", "Manage who can use the console and the API", a.addUserCommand(), list, reset, remove)

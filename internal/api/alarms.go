@@ -83,7 +83,7 @@ func (a *API) alarmRoutes() {
 // ender makes the handler that brings an alarm to a state. Doing so twice is no error.
 func (a *API) ender(action string, state store.State) func(context.Context, caller, *oneAlarm) (*reply[store.Alarm], error) {
 	return func(ctx context.Context, who caller, in *oneAlarm) (*reply[store.Alarm], error) {
-		if _, err := a.Store.Alarm(ctx, who.siteID, in.ID); err != nil {
+		if _, err := a.Users.Store.Alarm(ctx, who.siteID, in.ID); err != nil { // where no report is ahead of it
 			return nil, err
 		}
 		receipt, err := a.request(ctx, who, store.Request{Action: action, ID: in.ID})

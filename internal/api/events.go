@@ -36,11 +36,11 @@ func (a *API) eventRoutes() {
 			if resume, err := strconv.ParseInt(cmp.Or(in.LastEventID, in.After), 10, 64); err == nil {
 				after = min(after, resume)
 			}
-			if !a.limits.streams.TryAcquire(1) {
+			if !a.limits.streams.take(who.Owner.Name) {
 				return nil, tooMany("too many streams are open", "10")
 			}
 			return &huma.StreamResponse{Body: func(ctx huma.Context) {
-				defer a.limits.streams.Release(1)
+				defer a.limits.streams.leave(who.Owner.Name)
 				r, w := humago.Unwrap(ctx)
 				w.Header().Set("Content-Type", "text/event-stream")
 				w.Header().Set("X-Accel-Buffering", "no")

@@ -72,11 +72,11 @@ func (a *API) historyRoutes() {
 			Filter
 			Separator string `query:"separator" enum:"comma,semicolon" default:"comma" doc:"Excel expects semicolon where the decimal mark is a comma."`
 		}) (*huma.StreamResponse, error) {
-			if !a.limits.slowReads.TryAcquire(1) {
-				return nil, tooMany("two exports are running already; try again when one has finished", "10")
+			if !a.limits.exports.take(who.Owner.Name) {
+				return nil, tooMany("other exports are running; try again when they have finished", "10")
 			}
 			return &huma.StreamResponse{Body: func(ctx huma.Context) {
-				defer a.limits.slowReads.Release(1)
+				defer a.limits.exports.leave(who.Owner.Name)
 				r, w := humago.Unwrap(ctx)
 				w.Header().Set("Content-Type", "text/csv; charset=utf-8")
 				w.Header().Set("Content-Disposition", `attachment; filename="alarms-`+who.siteID+`.csv"`)

@@ -20,7 +20,8 @@ type limits struct {
 	// stranger cannot lock a nurse out.
 	guessesAtName, guessesFrom, guessesAtNameFrom *buckets
 
-	logins, streams, slowReads *semaphore.Weighted
+	logins           *semaphore.Weighted
+	streams, exports *seats
 }
 
 func newLimits() *limits {
@@ -30,7 +31,40 @@ func newLimits() *limits {
 		guessesAtNameFrom: newBuckets(rate.Every(time.Minute), 5),
 		guessesFrom:       newBuckets(rate.Every(10*time.Second), 30),
 		guessesAtName:     newBuckets(rate.Every(10*time.Second), 30),
-		logins:            semaphore.NewWeighted(16), streams: semaphore.NewWeighted(1000), slowReads: semaphore.NewWeighted(2),
+		logins:            semaphore.NewWeighted(16), streams: newSeats(1000, 100), exports: newSeats(2, 1),
+	}
+}
+
+// seats bounds what lasts, in all and for each user.
+type seats struct {
+	most, mostEach int
+
+	mu     sync.Mutex
+	taken  int
+	byUser map[string]int
+}
+
+func newSeats(most, mostEach int) *seats {
+	return &seats{most: most, mostEach: mostEach, byUser: map[string]int{}}
+}
+
+func (s *seats) take(user string) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.taken >= s.most || s.byUser[user] >= s.mostEach {
+		return false
+	}
+	s.taken++
+	s.byUser[user]++
+	return true
+}
+
+func (s *seats) leave(user string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.taken--
+	if s.byUser[user]--; s.byUser[user] == 0 {
+		delete(s.byUser, user)
 	}
 }
 

@@ -74,7 +74,7 @@ func (a *API) sessionRoutes() {
 			} else if err != nil {
 				return nil, err
 			}
-			return nil, a.Users.Update(ctx, account, in.Body.Password, who.ID)
+			return nil, a.Users.SetPassword(ctx, account.Name, in.Body.Password, who.ID)
 		})
 }
 

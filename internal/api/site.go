@@ -79,6 +79,12 @@ func (a *API) siteRoutes() {
 				return nil, err
 			}
 			who.siteID = site.Slug(s.Name)
+			// A removed site would bring back its history, users and webhooks.
+			if ids, err := a.Store.SitesEver(ctx); err != nil {
+				return nil, err
+			} else if slices.Contains(ids, who.siteID) {
+				return nil, huma.Error409Conflict("there is, or has been, a site of that name")
+			}
 			out, err := a.apply(ctx, who, s, catalog.New)
 			if errors.Is(err, store.ErrStale) {
 				return nil, huma.Error409Conflict("there is already a site of that name")
@@ -118,7 +124,7 @@ func (a *API) edit(ctx context.Context, who caller, ifMatch string, document sit
 	if err != nil || base < 1 {
 		return nil, huma.NewError(http.StatusPreconditionRequired, "send the revision that you edited in If-Match, so as not to overwrite somebody else's change")
 	}
-	if base < who.revision {
+	if base != who.revision { // the checks below are against that revision
 		return nil, a.stale(ctx, who)
 	}
 	s, err := a.check(document)
@@ -157,10 +163,13 @@ func (a *API) apply(ctx context.Context, who caller, s *site.Site, base int64) (
 	if _, err := a.Sites.Apply(ctx, s, who.author(), base); err != nil {
 		return nil, err
 	}
-	if err := a.Server.Reload(ctx); err != nil {
+	err := a.Server.Reload(ctx)
+	out := a.view(who)
+	if err != nil {
 		a.Log.Warn("a change is stored, and not yet in force", "site", who.siteID, "error", err)
+		out.Body.Warnings = append(out.Body.Warnings, warning{site.Finding{Message: "the change is stored, and Asterisk has yet to load it"}, "other"})
 	}
-	return a.view(who), nil
+	return out, nil
 }
 
 func (a *API) stale(ctx context.Context, who caller) error {

@@ -67,10 +67,13 @@ func (a *API) userRoutes() {
 			if err == nil {
 				account, err = a.granted(who, account, in.Body.Rights)
 			}
+			if err == nil && in.Body.Password != "" {
+				err = a.Users.SetPassword(ctx, account.Name, in.Body.Password, "")
+			}
 			if err != nil {
 				return nil, err
 			}
-			return respond(account, a.Users.Update(ctx, account, in.Body.Password, ""))
+			return respond(account, a.Users.SetRights(ctx, account))
 		})
 	handle(a, route{id: "delete-user", pattern: "DELETE /users/{name}", summary: "Delete another user, with their sessions and tokens", role: auth.Admin},
 		func(ctx context.Context, who caller, in *OneUser) (*nothing, error) {

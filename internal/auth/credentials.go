@@ -76,8 +76,8 @@ func hashSecret(secret string) string {
 
 // Revoke ends one of a user's sessions or tokens.
 func (u *Users) Revoke(ctx context.Context, owner, id string) error {
-	defer u.forget(owner)
-	return u.Store.Write(ctx, func(q store.Queries) error { return q.DeleteCredential(ctx, owner, id) })
+	revoked := func(c store.Credential) bool { return c.Owner.Name == owner && c.ID == id }
+	return u.change(ctx, revoked, func(q store.Queries) error { return q.DeleteCredential(ctx, owner, id) })
 }
 
 // Recognise returns what a secret stood for when last looked up, without the database.
@@ -107,17 +107,16 @@ func (u *Users) Authenticate(ctx context.Context, secret string) (store.Credenti
 		_ = u.Store.Write(ctx, func(q store.Queries) error { return q.ExtendSession(ctx, credential.ID, time.Now().Add(sessionLife)) })
 	}
 	if _, known := u.seen.Swap(credential.Hash, credential); !known {
-		u.forget("")
+		u.forget(expired)
 	}
 	return credential, nil
 }
 
 func expired(c store.Credential) bool { return !c.ExpiresAt.IsZero() && time.Now().After(c.ExpiresAt) }
 
-// forget drops what was seen of a user, and whatever has expired.
-func (u *Users) forget(name string) {
+func (u *Users) forget(outdated func(store.Credential) bool) {
 	for hash, seen := range u.seen.Range {
-		if credential := seen.(store.Credential); credential.Owner.Name == name || expired(credential) {
+		if outdated(seen.(store.Credential)) {
 			u.seen.Delete(hash)
 		}
 	}

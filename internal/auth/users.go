@@ -76,28 +76,43 @@ func (u *Users) Add(ctx context.Context, a store.Account, password string) (_ st
 	})
 }
 
-// Update stores a user's role and sites. A password that is not empty replaces
-// the old one, and ends every session of theirs but keepSession.
-func (u *Users) Update(ctx context.Context, a store.Account, password, keepSession string) (err error) {
+// SetRights stores a user's role and sites.
+func (u *Users) SetRights(ctx context.Context, a store.Account) error {
 	if err := check(a); err != nil {
 		return err
 	}
-	if password != "" {
-		if a.PasswordHash, err = checkedHash(password); err != nil {
-			return err
-		}
+	return u.change(ctx, ownedBy(a.Name), func(q store.Queries) error { return q.UpdateRights(ctx, a) })
+}
+
+// SetPassword also ends every session of the user's but keepSession. Their
+// tokens stay, since alarms may depend on one.
+func (u *Users) SetPassword(ctx context.Context, name, password, keepSession string) error {
+	hash, err := checkedHash(password)
+	if err != nil {
+		return err
 	}
-	defer u.forget(a.Name)
-	return u.Store.Write(ctx, func(q store.Queries) error {
-		if err := q.UpdateAccount(ctx, a); err != nil || password == "" {
+	ended := func(c store.Credential) bool {
+		return c.Owner.Name == name && !c.ExpiresAt.IsZero() && c.ID != keepSession
+	}
+	return u.change(ctx, ended, func(q store.Queries) error {
+		if err := q.UpdatePassword(ctx, name, hash); err != nil {
 			return err
 		}
-		return q.DeleteSessions(ctx, a.Name, keepSession)
+		return q.DeleteSessions(ctx, name, keepSession)
 	})
 }
 
 // Remove deletes a user, with their sessions and tokens.
 func (u *Users) Remove(ctx context.Context, name string) error {
-	defer u.forget(name)
-	return u.Store.Write(ctx, func(q store.Queries) error { return q.DeleteAccount(ctx, name) })
+	return u.change(ctx, ownedBy(name), func(q store.Queries) error { return q.DeleteAccount(ctx, name) })
+}
+
+// change runs write, and forgets the credentials that it outdates.
+func (u *Users) change(ctx context.Context, outdated func(store.Credential) bool, write func(store.Queries) error) error {
+	defer u.forget(outdated)
+	return u.Store.Write(ctx, write)
+}
+
+func ownedBy(name string) func(store.Credential) bool {
+	return func(c store.Credential) bool { return c.Owner.Name == name }
 }

@@ -18,7 +18,7 @@ import (
 
 // console is everything that needs a login, or leads to one.
 func (s *server) console() http.Handler {
-	parts := api.Parts{Store: s.apart, Users: &auth.Users{Store: s.apart}, Sites: s.sites, Alarms: s.alarms, Events: s.events,
+	parts := api.Parts{Store: s.apart, Users: &auth.Users{Store: s.logins}, Sites: s.sites, Alarms: s.alarms, Events: s.events,
 		Server: s, Profiles: s.cfg.Profiles, Log: s.log}
 	if s.managed != nil {
 		parts.SIP = s.cfg.Listen.SIP

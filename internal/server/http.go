@@ -30,7 +30,7 @@ func (s *server) serveHTTP(ctx context.Context, workers *sync.WaitGroup) (withdr
 	if remote, ok := s.sounds.(*pbx.RemoteSounds); ok {
 		mux.Handle(pbx.SoundsRoute, remote)
 	}
-	server := &http.Server{Handler: mux, ReadHeaderTimeout: 5 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 16 << 10,
+	server := &http.Server{Handler: limitBodyTime(mux), ReadHeaderTimeout: 5 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 16 << 10,
 		ErrorLog: slog.NewLogLogger(s.log.Handler(), slog.LevelDebug)}
 	context.AfterFunc(ctx, func() { _ = server.Close() })
 	serve := func(listener net.Listener) {
@@ -45,6 +45,17 @@ func (s *server) serveHTTP(ctx context.Context, workers *sync.WaitGroup) (withdr
 	}
 	s.log.Info("the console is at " + address.Console)
 	return control.Publish(s.cfg.DataDir, address)
+}
+
+// limitBodyTime drops a client that promises a body and never sends it. The
+// server's own ReadTimeout would also end the streams.
+func limitBodyTime(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.ContentLength != 0 {
+			_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(30 * time.Second)) // a failure shows in Read
+		}
+		next.ServeHTTP(w, r)
+	})
 }
 
 // listenTLS speaks HTTP/2, without which a browser opens only six event streams.

@@ -32,6 +32,7 @@ type server struct {
 	log      *slog.Logger
 	store    *store.Store
 	apart    *store.Store // for all that is not an alarm
+	logins   *store.Store // for what an alarm raised over the API must wait for
 	sites    *catalog.Catalog
 	speaker  *speech.Speaker
 	listener net.Listener
@@ -67,6 +68,10 @@ func Run(ctx context.Context, cfg *config.Config, log *slog.Logger) error {
 		return err
 	}
 	defer s.apart.Close()
+	if s.logins, err = s.store.Apart(); err != nil {
+		return err
+	}
+	defer s.logins.Close()
 	lock, err := filelock.Try(filepath.Join(cfg.DataDir, "serve.lock"))
 	if errors.Is(err, filelock.ErrHeld) {
 		return fmt.Errorf("another Tocsin is already serving from %s", cfg.DataDir)

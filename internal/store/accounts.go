@@ -36,10 +36,14 @@ func (q Queries) InsertAccount(ctx context.Context, a Account) error {
 	return q.insert(ctx, "account", "name, role, all_sites, sites, password_hash", []any{a.Name, a.Role, a.AllSites, strings.Join(a.Sites, " "), a.PasswordHash})
 }
 
-// UpdateAccount stores all but the name.
-func (q Queries) UpdateAccount(ctx context.Context, a Account) error {
-	return q.exec(ctx, "UPDATE account SET role = ?, all_sites = ?, sites = ?, password_hash = ? WHERE name = ?",
-		a.Role, a.AllSites, strings.Join(a.Sites, " "), a.PasswordHash, a.Name)
+// UpdateRights stores an account's role and sites.
+func (q Queries) UpdateRights(ctx context.Context, a Account) error {
+	return q.exec(ctx, "UPDATE account SET role = ?, all_sites = ?, sites = ? WHERE name = ?", a.Role, a.AllSites, strings.Join(a.Sites, " "), a.Name)
+}
+
+// UpdatePassword stores the hash of an account's password.
+func (q Queries) UpdatePassword(ctx context.Context, name, hash string) error {
+	return q.exec(ctx, "UPDATE account SET password_hash = ? WHERE name = ?", hash, name)
 }
 
 // DeleteAccount removes an account and its credentials.

@@ -24,6 +24,9 @@ type Store struct {
 	// itself, but by sleeping and trying again.
 	writer    chan struct{}
 	reconnect func() (*Store, error)
+	// writesVia takes a SQLite Store's transactions when its own connections may
+	// all be busy: waiting for one while admitted would shut out every other writer.
+	writesVia *Store
 }
 
 // Queries are the statements, bound to the database or to one transaction.
@@ -44,8 +47,8 @@ func (s *Store) Close() error { return s.db.Close() }
 // waiting for a connection.
 func (s *Store) Apart() (*Store, error) {
 	apart, err := s.reconnect()
-	if err == nil {
-		apart.writer = s.writer
+	if err == nil && !s.mysql {
+		apart.writesVia = s
 	}
 	return apart, err
 }
@@ -65,6 +68,9 @@ func (s *Store) Check(ctx context.Context) error {
 // Write runs fn in one transaction. After an error from the commit itself, it
 // is unknown whether the changes were kept.
 func (s *Store) Write(ctx context.Context, fn func(Queries) error) error {
+	if s.writesVia != nil {
+		return s.writesVia.Write(ctx, fn)
+	}
 	var options sql.TxOptions
 	if s.mysql {
 		// No gap locks, so another program's open transaction cannot hold ours up.

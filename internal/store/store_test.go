@@ -1,11 +1,13 @@
 package store
 
 import (
+	"context"
 	"errors"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 )
 
 // The scenarios in e2e run every query on both databases.
@@ -45,6 +47,26 @@ func TestAFailedWriteKeepsNothing(t *testing.T) {
 	})
 	if sites, _ := s.Sites(t.Context()); !errors.Is(err, failure) || len(sites) > 0 {
 		t.Errorf("got %v, %v", sites, err)
+	}
+}
+
+func TestBusyReadersDoNotKeepAWriterWaiting(t *testing.T) {
+	apart, err := open(t, t.TempDir()).Apart()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer apart.Close()
+	for range apart.db.Stats().MaxOpenConnections {
+		reader, err := apart.db.Conn(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer reader.Close()
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	if err := apart.Write(ctx, func(q Queries) error { return q.RemoveSite(ctx, "home") }); err != nil {
+		t.Error(err)
 	}
 }
 
