@@ -158,6 +158,10 @@ func TestAnAdminOfOneSiteReachesNothingOfAnother(t *testing.T) {
 	for stream.lines.Scan() {
 	}
 	w.must(stream.lines.Err())
+	const demotion = `{"role": "viewer", "sites": ["home"], "was": {"role": "admin", "sites": [%q]}}`
+	chief.do("PUT /users/theirs", fmt.Sprintf(demotion, "other")).is(412, "somebody else")
+	chief.do("PUT /users/theirs", fmt.Sprintf(demotion, "home")).is(200, `"role":"viewer"`)
+	chief.do("PUT /users/theirs", `{"role": "viewer", "sites": ["home"]}`).is(200)
 	w.tocsin("site", "remove", "other")
 	chief.do("POST /sites", `{"name": "other", "timezone": "UTC"}`).is(409, "has been")
 }

@@ -2,6 +2,8 @@ package e2e
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -53,6 +55,27 @@ func TestConsoleEditedRuleRingsAnotherPhone(t *testing.T) {
 	call.rejects(486)
 	b.sees("180: Busy", "Nobody confirmed the test.", "tocsin doctor").review("test-call")
 	w.expectRung("160", "170", "180")
+}
+
+func TestConsoleSaysWhenAnEditHasNotTakenEffect(t *testing.T) {
+	t.Parallel()
+	w := runningWorld(t, setting{}, shifts)
+	colleague := w.client("colleague", "admin")
+	w.client("nurse", "viewer")
+	b := w.browser("admin").open("/users").click("Edit nurse").fill("Role", "Operator").saves("Save").sees("Operator")
+
+	colleague.do("PUT /users/nurse", `{"role": "supervisor", "all_sites": true}`).is(200)
+	b.click("Edit nurse").fill("Role", "Viewer").click("Save").sees("somebody else has changed this user")
+	b.open("/users").sees("Supervisor")
+
+	// A file in the folder's place keeps Asterisk's configuration from being written.
+	etc := filepath.Join(w.cfg.DataDir, "asterisk", "etc")
+	w.must(os.Rename(etc, etc+".away"))
+	w.must(os.WriteFile(etc, nil, 0o600))
+	b.open("/rules").click("Edit: rule 1").fill("Group to ring", "Night").saves("Save").sees("Asterisk has not loaded it yet")
+	w.must(os.Remove(etc))
+	w.must(os.Rename(etc+".away", etc))
+	b.click("Edit: rule 1").fill("Group to ring", "Nurse").saves("Save").sees("Saved, and in force.")
 }
 
 func TestConsoleBuildsANightShiftAndExplainsIt(t *testing.T) {

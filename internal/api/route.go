@@ -125,6 +125,8 @@ func (a *API) problem(r route, err error) error {
 	switch {
 	case errors.Is(err, store.ErrNotFound):
 		return huma.Error404NotFound("there is no such thing here")
+	case errors.Is(err, store.ErrRightsChanged):
+		return huma.Error412PreconditionFailed(err.Error())
 	case errors.Is(err, auth.ErrExists):
 		return huma.Error409Conflict(err.Error())
 	case !errors.Is(err, context.Canceled):

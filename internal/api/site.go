@@ -35,7 +35,7 @@ type siteView struct {
 
 type warning struct {
 	site.Finding
-	Kind string `json:"kind" enum:"dead-rule,unused-group,other"`
+	Kind string `json:"kind" enum:"dead-rule,unused-group,not-loaded,other"`
 }
 
 type siteReply struct {
@@ -167,7 +167,7 @@ func (a *API) apply(ctx context.Context, who caller, s *site.Site, base int64) (
 	out := a.view(who)
 	if err != nil {
 		a.Log.Warn("a change is stored, and not yet in force", "site", who.siteID, "error", err)
-		out.Body.Warnings = append(out.Body.Warnings, warning{site.Finding{Message: "the change is stored, and Asterisk has yet to load it"}, "other"})
+		out.Body.Warnings = append(out.Body.Warnings, warning{site.Finding{Message: "the change is stored, and Asterisk has yet to load it"}, "not-loaded"})
 	}
 	return out, nil
 }

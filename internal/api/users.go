@@ -26,7 +26,8 @@ type newUser struct {
 }
 
 type userChange struct {
-	Password string `json:"password,omitempty" doc:"Left out, it stays as it is."`
+	Password string  `json:"password,omitempty" doc:"Left out, it stays as it is."`
+	Was      *Rights `json:"was,omitempty" doc:"The rights as you read them. If they have changed since, the answer is 412."`
 	Rights
 }
 
@@ -63,17 +64,7 @@ func (a *API) userRoutes() {
 			OneUser
 			Body userChange
 		}) (*reply[store.Account], error) {
-			account, err := a.another(ctx, who, in.Name)
-			if err == nil {
-				account, err = a.granted(who, account, in.Body.Rights)
-			}
-			if err == nil && in.Body.Password != "" {
-				err = a.Users.SetPassword(ctx, account.Name, in.Body.Password, "")
-			}
-			if err != nil {
-				return nil, err
-			}
-			return respond(account, a.Users.SetRights(ctx, account))
+			return respond(a.editUser(ctx, who, in.Name, in.Body))
 		})
 	handle(a, route{id: "delete-user", pattern: "DELETE /users/{name}", summary: "Delete another user, with their sessions and tokens", role: auth.Admin},
 		func(ctx context.Context, who caller, in *OneUser) (*nothing, error) {
@@ -100,6 +91,24 @@ func (a *API) userRoutes() {
 		}) (*nothing, error) {
 			return nil, a.Users.Revoke(ctx, who.Owner.Name, in.ID)
 		})
+}
+
+func (a *API) editUser(ctx context.Context, who caller, name string, change userChange) (store.Account, error) {
+	was, err := a.another(ctx, who, name)
+	if err != nil {
+		return was, err
+	}
+	if read := change.Was; read != nil && !was.HasRightsOf(store.Account{Role: read.Role, AllSites: read.AllSites, Sites: read.Sites}) {
+		return was, store.ErrRightsChanged
+	}
+	account, err := a.granted(who, was, change.Rights)
+	if err == nil && change.Password != "" {
+		err = a.Users.SetPassword(ctx, account.Name, change.Password, "")
+	}
+	if err != nil {
+		return was, err
+	}
+	return account, a.Users.SetRights(ctx, was, account)
 }
 
 // another finds a user whom the caller manages. Nobody can shut themselves out here.

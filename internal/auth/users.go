@@ -76,12 +76,12 @@ func (u *Users) Add(ctx context.Context, a store.Account, password string) (_ st
 	})
 }
 
-// SetRights stores a user's role and sites.
-func (u *Users) SetRights(ctx context.Context, a store.Account) error {
+// SetRights stores a user's role and sites, if they are still those of was.
+func (u *Users) SetRights(ctx context.Context, was, a store.Account) error {
 	if err := check(a); err != nil {
 		return err
 	}
-	return u.change(ctx, ownedBy(a.Name), func(q store.Queries) error { return q.UpdateRights(ctx, a) })
+	return u.change(ctx, ownedBy(a.Name), func(q store.Queries) error { return q.UpdateRights(ctx, was, a) })
 }
 
 // SetPassword also ends every session of the user's but keepSession. Their

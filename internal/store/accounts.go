@@ -2,6 +2,8 @@ package store
 
 import (
 	"context"
+	"errors"
+	"slices"
 	"strings"
 	"time"
 )
@@ -13,6 +15,14 @@ type Account struct {
 	AllSites     bool     `json:"all_sites"`
 	Sites        []string `json:"sites"` // ids
 	PasswordHash string   `json:"-"`
+}
+
+// ErrRightsChanged means that an account's role or sites have been changed since the edit began.
+var ErrRightsChanged = errors.New("somebody else has changed this user meanwhile")
+
+// HasRightsOf reports whether two accounts have the same role and sites.
+func (a Account) HasRightsOf(other Account) bool {
+	return a.Role == other.Role && a.AllSites == other.AllSites && slices.Equal(a.Sites, other.Sites)
 }
 
 const accountColumns = "account.name, role, all_sites, sites, password_hash"
@@ -36,9 +46,19 @@ func (q Queries) InsertAccount(ctx context.Context, a Account) error {
 	return q.insert(ctx, "account", "name, role, all_sites, sites, password_hash", []any{a.Name, a.Role, a.AllSites, strings.Join(a.Sites, " "), a.PasswordHash})
 }
 
-// UpdateRights stores an account's role and sites.
-func (q Queries) UpdateRights(ctx context.Context, a Account) error {
-	return q.exec(ctx, "UPDATE account SET role = ?, all_sites = ?, sites = ? WHERE name = ?", a.Role, a.AllSites, strings.Join(a.Sites, " "), a.Name)
+// UpdateRights stores an account's role and sites, if they are still those of was.
+func (q Queries) UpdateRights(ctx context.Context, was, a Account) error {
+	err := q.exec(ctx, "UPDATE account SET role = ?, all_sites = ?, sites = ? WHERE name = ? AND role = ? AND all_sites = ? AND sites = ?",
+		a.Role, a.AllSites, strings.Join(a.Sites, " "), a.Name, was.Role, was.AllSites, strings.Join(was.Sites, " "))
+	if err != nil {
+		return err
+	}
+	// MySQL's count of rows leaves out one that matched and stayed the same.
+	stored, err := q.Account(ctx, a.Name)
+	if err == nil && !stored.HasRightsOf(a) {
+		return ErrRightsChanged
+	}
+	return err
 }
 
 // UpdatePassword stores the hash of an account's password.

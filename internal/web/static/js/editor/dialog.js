@@ -2,7 +2,7 @@
 
 import { fill, h } from "../lib/dom.js";
 import { t } from "../lib/i18n.js";
-import { announce, formDialog } from "../lib/ui.js";
+import { formDialog } from "../lib/ui.js";
 import { checked, layOut, valuesOf } from "./controls.js";
 import { differences } from "./identity.js";
 import { Conflict } from "./store.js";
@@ -60,7 +60,7 @@ export function editDialog(store, { title, find, controls: build, put, blank = {
       if (error instanceof Conflict) error.advise(rebase(values, changes));
       throw error;
     }
-    announce(t("edit.saved"));
+    store.report(t("edit.saved"));
   }
 
   return formDialog({ title, body, onSubmit });

@@ -2,7 +2,7 @@
 
 import { fill, h, svg } from "../lib/dom.js";
 import { t } from "../lib/i18n.js";
-import { announce, errorNotice, formDialog, table } from "../lib/ui.js";
+import { errorNotice, formDialog, table } from "../lib/ui.js";
 import { editDialog } from "./dialog.js";
 import { namingKeys } from "./identity.js";
 import { describeEntry, entryName } from "./words.js";
@@ -164,7 +164,7 @@ export class List {
         site[list].splice(place(site), 1);
       }),
     });
-    if (deleted) announce(t("edit.deleted", { name }));
+    if (deleted) this.#store.report(t("edit.deleted", { name }));
     if (deleted || document.activeElement === document.body) this.#focus(index, "edit");
   }
 
@@ -185,7 +185,7 @@ export class List {
         entries.splice(to, 0, ...entries.splice(from, 1));
         index = to;
       });
-      announce(t("edit.movedTo", { name, place: index + 1, count: this.#store.document[list].length }));
+      this.#store.report(t("edit.movedTo", { name, place: index + 1, count: this.#store.document[list].length }));
       this.#focus(index, move.name);
     } catch (error) {
       this.#focus(place(this.#store.document), move.name);

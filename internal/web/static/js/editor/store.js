@@ -2,6 +2,7 @@
 
 import { api, ApiError } from "../lib/api.js";
 import { locale, t } from "../lib/i18n.js";
+import { announce } from "../lib/ui.js";
 import { follow } from "./identity.js";
 import { describeRevision } from "./revision.js";
 import { authorName } from "./words.js";
@@ -86,6 +87,14 @@ export class Store {
   /** @param {number} earlier the revision to go back to */
   restore(earlier) {
     return this.#change((revision) => api("POST", `/site/revisions/${earlier}/restore`, { revision }));
+  }
+
+  /**
+   * Says that the last change is done, unless Asterisk has yet to load it.
+   * @param {string} done
+   */
+  report(done) {
+    announce(this.view.warnings.some(({ kind }) => kind === "not-loaded") ? t("edit.notLoaded") : done);
   }
 
   /**

@@ -5,7 +5,7 @@ import { authorName } from "../editor/words.js";
 import { api } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { t } from "../lib/i18n.js";
-import { announce, errorNotice, formatTime, formDialog } from "../lib/ui.js";
+import { errorNotice, formatTime, formDialog } from "../lib/ui.js";
 
 /** @typedef {import("../editor/revision.js").Change} Change */
 /** @typedef {import("../editor/types.js").Revision} Revision */
@@ -44,7 +44,7 @@ export default async function (main, context) {
       onSubmit: () => store.restore(revision),
     });
     if (!done) return;
-    announce(t("edit.restored", { number: revision }));
+    store.report(t("edit.restored", { number: revision }));
     title.focus();
   }
 

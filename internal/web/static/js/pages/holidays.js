@@ -6,7 +6,7 @@ import { Store } from "../editor/store.js";
 import { describeDate, describeValue, label } from "../editor/words.js";
 import { fill, h } from "../lib/dom.js";
 import { t } from "../lib/i18n.js";
-import { announce, formDialog } from "../lib/ui.js";
+import { formDialog } from "../lib/ui.js";
 
 /** @typedef {import("../lib/dom.js").Child} Child */
 
@@ -61,7 +61,7 @@ function datesCard(store) {
     const name = describeDate(date);
     const onSubmit = () => store.save(({ holidays }) => (holidays.dates = holidays.dates.filter((other) => other !== date)));
     if (!(await formDialog({ title: t("edit.delete.title", { name }), body: h("p", t("edit.delete.text")), submitLabel: t("edit.delete"), danger: true, onSubmit }))) return;
-    announce(t("edit.deleted", { name }));
+    store.report(t("edit.deleted", { name }));
     add.focus();
   }
 

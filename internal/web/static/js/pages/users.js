@@ -40,7 +40,11 @@ function userDialog({ session, site }, user) {
     onSubmit() {
       const body = { role: role.value, all_sites: allSites.checked, sites: allSites.checked ? [] : sites.values(), password: password.value || undefined };
       if (!body.all_sites && body.sites.length === 0) throw new Error(t("users.needsSite"));
-      return user ? api("PUT", `/users/${encodeURIComponent(user.name)}`, { body }) : api("POST", "/users", { body: { ...body, name: name.value.trim() } });
+      if (!user) return api("POST", "/users", { body: { ...body, name: name.value.trim() } });
+      const was = { role: user.role, all_sites: user.all_sites, sites: user.sites };
+      return api("PUT", `/users/${encodeURIComponent(user.name)}`, { body: { ...body, was } }).catch((error) => {
+        throw error.status === 412 ? new Error(t("users.conflict")) : error;
+      });
     },
   });
 }
