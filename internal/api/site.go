@@ -65,7 +65,7 @@ func (a *API) siteRoutes() {
 			Body site.Document
 		}) (*siteReply, error) {
 			if !auth.Has(who.Owner, auth.Admin) {
-				in.Body = withSecretsOf(who.site.Document(), in.Body)
+				in.Body = in.Body.WithSecretsOf(who.site.Document())
 			}
 			return a.edit(ctx, who, in.IfMatch, in.Body)
 		})
@@ -191,25 +191,4 @@ func adminsPart(s *site.Site) site.Lines {
 		}
 	}
 	return part.Lines()
-}
-
-// withSecretsOf puts back the secrets that whoever made edited was never shown.
-func withSecretsOf(stored, edited site.Document) site.Document {
-	secrets := map[string]string{}
-	visit := func(d *site.Document, each func(name string, secret *string)) {
-		each("ami", &d.AMI.Secret)
-		for i := range d.Trunks {
-			each("trunk "+d.Trunks[i].Name, &d.Trunks[i].Secret)
-		}
-		for i := range d.Phones {
-			each("phone "+d.Phones[i].Number, &d.Phones[i].Secret)
-		}
-		for i := range d.Terminals {
-			each("terminal "+site.AccountKey(d.Terminals[i].Account), &d.Terminals[i].Key)
-		}
-	}
-	visit(&stored, func(name string, secret *string) { secrets[name] = *secret })
-	// Whatever was sent instead is dropped, or the answer would tell a right guess from a wrong one.
-	visit(&edited, func(name string, secret *string) { *secret = secrets[name] })
-	return edited
 }

@@ -154,18 +154,3 @@ func each[From, To any](values []From, convert func(From) To) []To {
 	}
 	return converted
 }
-
-// WithoutSecrets returns the document with what mask makes of each secret in its place.
-func (d Document) WithoutSecrets(mask func(secret string) string) Document {
-	hide := func(secret string) string {
-		if secret == "" {
-			return ""
-		}
-		return mask(secret)
-	}
-	d.AMI.Secret = hide(d.AMI.Secret)
-	d.Trunks = each(d.Trunks, func(t TrunkEntry) TrunkEntry { t.Secret = hide(t.Secret); return t })
-	d.Phones = each(d.Phones, func(p PhoneEntry) PhoneEntry { p.Secret = hide(p.Secret); return p })
-	d.Terminals = each(d.Terminals, func(t TerminalEntry) TerminalEntry { t.Key = hide(t.Key); return t })
-	return d
-}
